@@ -1,0 +1,44 @@
+# Static, so that the symbols of the kernels and of Eigen stay inside whatever links it.
+add_library(tarma STATIC
+  src/asymptotic.cpp src/bootstrap.cpp src/checks.cpp src/diagnostics.cpp src/forecast.cpp
+  src/least_squares.cpp src/many_series.cpp src/memory.cpp src/null_model.cpp src/panel.cpp
+  src/parallel.cpp src/recursion.cpp src/sample.cpp src/simulate.cpp src/sort.cpp src/study.cpp
+  src/test.cpp src/test_options.cpp src/kernels/dispatch.cpp src/fit/design.cpp
+  src/fit/estimates.cpp src/fit/fit.cpp src/fit/tar_search.cpp src/fit/tarma_search.cpp)
+add_library(tarma::tarma ALIAS tarma)
+target_include_directories(tarma PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+
+include(cmake/Compiler.cmake)
+tarma_configure(tarma off)
+
+if(TARMA_SYSTEM_EIGEN)
+  if(NOT TARGET Eigen3::Eigen)
+    find_package(Eigen3 REQUIRED NO_MODULE)
+  endif()
+  target_include_directories(tarma SYSTEM PRIVATE
+    $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+else()
+  target_include_directories(tarma SYSTEM BEFORE PRIVATE ${PROJECT_SOURCE_DIR}/extern/eigen)
+endif()
+# Eigen's allocator depends on compiler flags. In a namespace of its own, the linker cannot mix
+# our copy with one that the host built differently.
+target_compile_definitions(tarma PRIVATE Eigen=tarma_eigen EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
+
+find_package(Threads REQUIRED)
+target_link_libraries(tarma PRIVATE Threads::Threads)
+set(TARMA_USES_OPENMP OFF)
+if(TARMA_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+  if(OpenMP_CXX_FOUND)
+    set(TARMA_USES_OPENMP ON)
+    target_link_libraries(tarma PRIVATE OpenMP::OpenMP_CXX)
+  else()
+    message(STATUS "tarma: OpenMP was not found, so it will run on one thread")
+  endif()
+endif()
+
+include(cmake/Kernels.cmake)
+if(TARMA_INSTALL)
+  include(cmake/Install.cmake)
+endif()

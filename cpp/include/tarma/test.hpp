@@ -1,0 +1,79 @@
+/// The sup-LM test of an autoregression against a threshold autoregression.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <tarma/model.hpp>
+#include <tarma/options.hpp>
+#include <variant>
+#include <vector>
+
+namespace tarma {
+
+enum class Bootstrap {
+  none,             ///< The asymptotic test alone. Needs a single delay.
+  iid,              ///< Recursive, with residuals drawn with replacement.
+  wild,             ///< Recursive, with each residual times a random sign.
+  wild_normal,      ///< Recursive, with each residual times a standard normal.
+  fixed_regressor,  ///< Hansen (1996): the regressors stay as observed.
+};
+
+enum class NullFit {
+  ols,  ///< Least squares.
+  /// Exact Gaussian maximum likelihood, to reproduce published work. Its asymptotic p-value is too
+  /// small for persistent series. Not with `robust` or Bootstrap::fixed_regressor.
+  mle,
+};
+
+struct TestOptions {
+  std::variant<int, Criterion> order = Criterion::aic;  ///< From 0, or chosen from 1 upwards.
+  Delays delay{};              ///< With several, the p-value accounts for the search.
+  std::optional<Trim> trim{};  ///< 0.25 if absent, and 0.15 in break_test.
+  Bootstrap bootstrap = Bootstrap::iid;
+  std::int64_t n_resamples = 10'000;
+  bool robust = false;  ///< Use the heteroskedasticity-robust statistic.
+  NullFit null_fit = NullFit::ols;
+  /// The highest order that a Criterion tries. By default a third of the smallest regime that the
+  /// trim allows, within 1 to 12.
+  std::optional<int> max_order{};
+  /// Sets the regime instead of x itself. As long as x, and lagged by the delay, which may be 0.
+  std::span<const double> threshold_variable{};
+  std::optional<std::uint64_t> seed{};  ///< Drawn from the system if absent.
+  int n_threads = 0;    ///< 0 follows OpenMP's current limit. No result depends on it.
+  Progress progress{};  ///< Counts resamples; in a panel or a study, series.
+};
+
+struct TestResult {
+  double statistic = 0.0;
+  /// The share of resamples at or above the statistic; with Bootstrap::none, the asymptotic one.
+  double pvalue = 1.0;
+  double threshold = 0.0;  ///< The smallest threshold that attains the statistic.
+  int order = 0;
+  int delay = 0;                          ///< The delay that attains the statistic.
+  std::int64_t nobs = 0;                  ///< Rows, after the values conditioned on.
+  std::vector<double> thresholds;         ///< The usable candidates at `delay`, ascending.
+  std::vector<double> lm_path;            ///< LM at each of them.
+  std::map<int, double> delay_statistics; ///< Sup-LM at each delay that has a usable threshold.
+  std::vector<double> null_distribution;  ///< The finite statistics, in order of resample.
+  std::int64_t n_resamples = 0;           ///< Resamples with a finite statistic.
+  std::int64_t n_exceeding = 0;           ///< Those of them at or above the statistic.
+  std::int64_t n_failed = 0;              ///< Resamples left out for having none.
+  Regime null_model;                      ///< The fitted autoregression.
+  bool stationary = true;                 ///< If false, the theory behind the p-value fails.
+  std::uint64_t seed = 0;                 ///< Repeats the run.
+};
+
+/// Tests AR(order) against a two-regime threshold AR (Giannerini, Goracci and Rahbek,
+/// arXiv:2201.00028).
+///
+/// @throws InvalidOption, InvalidSeries, NoUsableThreshold, NumericalFailure, Cancelled
+TestResult suplm_test(std::span<const double> x, const TestOptions& options = {});
+
+/// Tests for one change in the AR coefficients at an unknown time. Thresholds are positions in x,
+/// from 0: the last one in the first regime. `delay` and `threshold_variable` must be left alone.
+///
+/// @throws InvalidOption, InvalidSeries, NoUsableThreshold, NumericalFailure, Cancelled
+TestResult break_test(std::span<const double> x, const TestOptions& options = {});
+
+}  // namespace tarma

@@ -1,0 +1,17 @@
+// Chooses the instruction set at run time.
+#pragma once
+
+#include "interface.hpp"
+
+namespace tarma::detail {
+
+extern const Kernels baseline_kernels;
+extern const Kernels avx2_kernels;
+extern const Kernels avx512_kernels;
+
+const Kernels& active_kernels();
+
+/// For tests and benchmarks. Throws InvalidOption unless this processor has the set.
+void force_instruction_set(const char* name);
+
+}  // namespace tarma::detail

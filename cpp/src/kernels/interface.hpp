@@ -1,0 +1,119 @@
+// What the rest of the core and the vectorised kernels know of each other.
+//
+// The kernels are compiled once for each instruction set. Everything here is plain data or an
+// out-of-line function, so that the linker cannot hand an AVX copy of shared code to other callers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace tarma::detail {
+
+using Index = std::ptrdiff_t;
+
+class Monitor;
+/// Throws if the caller has cancelled.
+void checkpoint(Monitor& monitor);
+
+/// A range of sizes of the lower regime, both ends included.
+struct Window {
+  Index first;
+  Index last;
+};
+
+/// Rows in the order of a threshold variable that is the same in every resample.
+struct SharedOrder {
+  const std::uint32_t* rows;
+  Window window;
+  const double* marks;  ///< For each size in the window: 0 for a candidate, otherwise NaN.
+  /// Optional, for fixed regressors: what kernels/fixed_regressor.hpp keeps of both regimes.
+  const double* factors;
+};
+
+enum class Draw { with_replacement, times_sign, times_normal };
+
+enum class Stage { draw, recursion, refit, sort, scan };
+class StageClock;
+/// Charges the time since the last lap to the stage.
+void lap(StageClock& clock, Stage stage);
+
+/// One bootstrap. Row i is time start + i.
+struct ResampleJob {
+  const double* series;  ///< Standardised. The recursion reads only the first `start` values.
+  Index start;
+  Index rows;
+  int order;
+  const double* coefficients;  ///< The constant, then lags 1 to order.
+  const double* innovations;   ///< One for each row, and one of padding.
+  Draw draw;
+  bool fixed_regressors;
+  bool robust;
+  bool exact_likelihood;
+  int n_delays;
+  const int* delays;
+  const SharedOrder* shared_orders;  ///< One for each delay; null if each resample sets its own.
+  Window trimmed;
+  std::uint64_t seed;
+  Monitor* monitor;
+  StageClock* clock;  ///< Null unless a benchmark asks.
+};
+
+enum class TermKind { constant, ar, ma };
+
+struct Term {
+  bool lower;
+  TermKind kind;
+  int lag;
+};
+
+/// The residual recursion of a TARMA model, whatever its threshold and coefficients.
+struct TarmaJob {
+  const double* series;  ///< Standardised, and pointing at the first row.
+  const double* threshold_variable;  ///< One for each row.
+  Index rows;
+  const Term* terms;
+  int n_terms;
+  const int* ma_terms;  ///< Which of the terms are MA terms.
+  int n_ma;
+  int longest_ma;
+  double tolerance;  ///< Stop when a step promises less than this share of the SSR.
+  int max_iterations;
+  Monitor* monitor;
+};
+
+/// One start of the TARMA search, and where it ends.
+struct TarmaProblem {
+  double threshold;
+  double* params;
+  double ssr;
+  bool converged;
+};
+
+/// Memory that a kernel may use as it likes, aligned for any vector.
+struct Workspace {
+  std::byte* begin;
+  std::byte* end;
+};
+[[noreturn]] void workspace_exhausted();
+
+/// The entry points of one instruction set. Each call handles any number of resamples or problems,
+/// `lanes` at a time.
+struct Kernels {
+  const char* name;
+  int lanes;
+  std::size_t (*resample_bytes)(const ResampleJob& job);
+  /// `first` is a multiple of `lanes`. A resample without a statistic gives NaN.
+  void (*resample)(const ResampleJob& job, Workspace workspace, Index first, Index count,
+                   double* statistics);
+  std::size_t (*tarma_bytes)(const TarmaJob& job);
+  void (*minimise_tarma)(const TarmaJob& job, Workspace workspace, TarmaProblem* problems,
+                         Index count);
+};
+
+/// Writes the numbers of the rows to `order`, ascending in value and then in number. Only the
+/// window's rows, and those tied with them, are sure to be in place; the others are on the right
+/// side of them. `scratch` holds 2 * rows items. Returns false if the window has no ties.
+bool sort_rows(const double* values, Index rows, Window window, std::uint32_t* order,
+               std::uint64_t* scratch);
+
+}  // namespace tarma::detail

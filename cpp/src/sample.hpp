@@ -1,0 +1,78 @@
+// The rows and candidate thresholds of an observed series, as tests and fits both see them.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <tarma/options.hpp>
+#include <vector>
+
+#include "kernels/interface.hpp"
+
+namespace tarma::detail {
+
+/// values = (x - centre) / scale, at most 1 in size, so that products neither overflow nor cancel.
+/// The centre is a median, which an outlier cannot move, and the scale a power of two.
+struct Standardised {
+  /// Throws InvalidSeries if x is constant. A model without a constant must not be centred.
+  Standardised(std::span<const double> x, bool centred);
+
+  /// Whether residuals with this sum of squares are no more than the rounding of the data.
+  [[nodiscard]] bool is_rounding(double squares, Index rows) const;
+  [[nodiscard]] bool is_straight_line() const;
+  /// The constant of an equation in x, given that in `values` and the sum of its AR coefficients.
+  [[nodiscard]] double original_constant(double constant, double persistence) const {
+    return scale * constant + centre * (1.0 - persistence);
+  }
+
+  std::vector<double> values;
+  double centre = 0.0;
+  double scale = 1.0;
+};
+
+/// The numbers, from 1, of the first and last order statistics that the trim allows.
+Window trimmed_window(Index rows, Trim trim);
+
+/// What a model asks of the length of a series.
+struct RowNeeds {
+  Index start;  ///< Values conditioned on.
+  Index lower;  ///< The fewest rows in each regime.
+  Index upper;
+  std::optional<Trim> trim;  ///< Absent if the threshold is given.
+};
+
+/// Throws InvalidSeries, saying how many values are needed, unless `length` meets the needs.
+/// `task` completes "too few values to ...".
+void require_length(Index length, const RowNeeds& needs, const char* task);
+
+/// The highest order that AIC or BIC tries by default.
+int default_max_order(Index length, Trim trim);
+/// What the criterion charges for each coefficient.
+double penalty(Criterion criterion, Index rows);
+
+/// The rows in the order of a threshold variable, and the splits worth trying.
+struct Candidates {
+  /// Every candidate within the trim that leaves the regimes their fewest rows.
+  Candidates(const double* variable, Index rows, Trim trim, Index lower_rows, Index upper_rows);
+  /// The one split at a given threshold, or none if it leaves a regime too few rows.
+  static Candidates at(double threshold, const double* variable, Index rows, Index lower_rows,
+                       Index upper_rows);
+
+  [[nodiscard]] Index size() const { return std::ssize(marks); }
+  [[nodiscard]] double threshold(Index candidate) const { return sorted(window.first + candidate - 1); }
+  /// The least value in the upper regime.
+  [[nodiscard]] double next_value(Index candidate) const;
+
+  const double* values;
+  std::vector<std::uint32_t> order;
+  Window window{};
+  std::vector<double> marks;  ///< For each size in the window: 0 for a candidate, otherwise NaN.
+
+ private:
+  Candidates(const double* variable, Index rows) : values(variable), order(rows) {}
+  [[nodiscard]] double sorted(Index position) const { return values[order[position]]; }
+};
+
+/// Throws NoUsableThreshold, with the reason that these candidates show.
+[[noreturn]] void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows);
+
+}  // namespace tarma::detail

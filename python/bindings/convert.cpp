@@ -1,0 +1,116 @@
+#include "convert.hpp"
+
+namespace tarma::bindings {
+namespace {
+
+Regime to_regime(py::handle regime) {
+  return {regime.attr("const").cast<double>(), regime.attr("ar").cast<std::map<int, double>>(),
+          regime.attr("ma").cast<std::map<int, double>>(), regime.attr("sigma").cast<double>()};
+}
+
+Bootstrap to_bootstrap(py::handle name) {
+  static const std::map<std::string, Bootstrap> by_name{{"iid", Bootstrap::iid},
+                                                        {"wild", Bootstrap::wild},
+                                                        {"wild-normal", Bootstrap::wild_normal},
+                                                        {"fixed-regressor", Bootstrap::fixed_regressor}};
+  return name.is_none() ? Bootstrap::none : by_name.at(name.cast<std::string>());
+}
+
+}  // namespace
+
+std::span<const double> view(py::handle array) {
+  if (array.is_none()) return {};
+  if (!py::isinstance<py::array_t<double, py::array::c_style>>(array)) {
+    throw py::type_error("expected a contiguous float64 array");
+  }
+  const auto values = py::reinterpret_borrow<py::array>(array);
+  return {static_cast<const double*>(values.data()), static_cast<std::size_t>(values.size())};
+}
+
+py::array to_array(std::vector<double>&& values) {
+  if (values.size() <= 4096) return py::array_t<double>(std::ssize(values), values.data());
+  auto owned = std::make_unique<std::vector<double>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  const std::vector<double>* kept = owned.release();
+  return py::array_t<double>(std::ssize(*kept), kept->data(), owner);
+}
+
+Progress to_progress(py::handle reporter) {
+  return [reporter](std::int64_t done, std::int64_t total) {
+    const py::gil_scoped_acquire acquire;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!reporter.is_none()) reporter(done, total);
+    return true;
+  };
+}
+
+Criterion to_criterion(py::handle name) {
+  return name.cast<std::string>() == "aic" ? Criterion::aic : Criterion::bic;
+}
+
+Trim to_trim(py::handle pair) {
+  const auto [lower, upper] = pair.cast<std::pair<double, double>>();
+  return {lower, upper};
+}
+
+Model to_model(py::handle model) {
+  const py::object upper = model.attr("upper");
+  return {to_regime(model.attr("lower")),
+          upper.is_none() ? std::nullopt : std::optional(to_regime(upper)),
+          model.attr("threshold").cast<double>(), model.attr("delay").cast<int>(),
+          model.attr("external").cast<bool>()};
+}
+
+py::dict from_regime(const Regime& regime) {
+  py::dict fields;
+  fields["const"] = regime.constant;
+  fields["ar"] = regime.ar;
+  fields["ma"] = regime.ma;
+  fields["sigma"] = regime.sigma;
+  return fields;
+}
+
+TestOptions to_test_options(const py::dict& settings, py::handle reporter) {
+  TestOptions options{
+      .delay = settings["delays"].cast<std::vector<int>>(),
+      .trim = to_trim(settings["trim"]),
+      .bootstrap = to_bootstrap(settings["bootstrap"]),
+      .n_resamples = settings["n_resamples"].cast<std::int64_t>(),
+      .robust = settings["robust"].cast<bool>(),
+      .null_fit = settings["null_fit"].cast<std::string>() == "mle" ? NullFit::mle : NullFit::ols,
+      .max_order = settings["max_order"].cast<std::optional<int>>(),
+      .seed = settings["seed"].cast<std::uint64_t>(),
+      .n_threads = settings["n_threads"].cast<int>(),
+      .progress = to_progress(reporter)};
+  const py::object order = settings["order"];
+  if (py::isinstance<py::str>(order)) {
+    options.order = to_criterion(order);
+  } else {
+    options.order = order.cast<int>();
+  }
+  return options;
+}
+
+py::dict from_test_result(TestResult&& result) {
+  py::dict fields;
+  fields["statistic"] = result.statistic;
+  fields["pvalue"] = result.pvalue;
+  fields["threshold"] = result.threshold;
+  fields["order"] = result.order;
+  fields["delay"] = result.delay;
+  fields["nobs"] = result.nobs;
+  fields["thresholds"] = to_array(std::move(result.thresholds));
+  fields["lm_path"] = to_array(std::move(result.lm_path));
+  fields["delay_statistics"] = result.delay_statistics;
+  fields["n_resamples"] = result.n_resamples;
+  fields["n_failed"] = result.n_failed;
+  fields["stationary"] = result.stationary;
+  fields["seed"] = result.seed;
+  fields["_null_regime"] = from_regime(result.null_model);
+  fields["_draws"] = result.null_distribution.empty()
+                         ? py::object(py::none())
+                         : py::object(to_array(std::move(result.null_distribution)));
+  return fields;
+}
+
+}  // namespace tarma::bindings

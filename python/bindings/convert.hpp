@@ -1,0 +1,41 @@
+// Between Python objects and the structs of the core.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <tarma/tarma.hpp>
+
+namespace tarma::bindings {
+
+namespace py = pybind11;
+
+void bind_fit(py::module_& module);
+void bind_model(py::module_& module);
+void bind_panel(py::module_& module);
+void bind_runtime(py::module_& module);
+void bind_test(py::module_& module);
+
+/// Views a contiguous float64 array, which must outlive the view. None is empty.
+std::span<const double> view(py::handle array);
+py::array to_array(std::vector<double>&& values);
+
+/// Lets Ctrl-C end the work, and calls reporter(done, total) unless it is None.
+Progress to_progress(py::handle reporter);
+
+Criterion to_criterion(py::handle name);
+Trim to_trim(py::handle pair);
+Model to_model(py::handle model);
+py::dict from_regime(const Regime& regime);
+/// From the TestSettings of _options.py.
+TestOptions to_test_options(const py::dict& settings, py::handle reporter);
+py::dict from_test_result(TestResult&& result);
+
+template <class Work>
+auto without_gil(Work work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
+}  // namespace tarma::bindings

@@ -1,0 +1,22 @@
+#include "convert.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace tarma::bindings;
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
+  py::register_local_exception_translator([](std::exception_ptr exception) {
+    try {
+      if (exception) std::rethrow_exception(exception);
+    } catch (const tarma::Error& error) {
+      py::set_error(PyExc_ValueError, error.what());
+    } catch (const std::bad_alloc&) {
+      py::set_error(PyExc_MemoryError,
+                    "there is not enough memory. Use fewer threads, resamples or paths, or a "
+                    "shorter series");
+    }
+  });
+  bind_fit(module);
+  bind_model(module);
+  bind_panel(module);
+  bind_runtime(module);
+  bind_test(module);
+}

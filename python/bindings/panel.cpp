@@ -1,0 +1,60 @@
+// Panels and studies.
+#include "convert.hpp"
+#include "many_series.hpp"
+
+namespace tarma::bindings {
+namespace {
+
+py::list test_members(const py::list& members, const py::dict& settings, py::handle reporter) {
+  const TestOptions options = to_test_options(settings, reporter);
+  std::vector<detail::PanelMember> views;
+  for (const py::handle member : members) {
+    const auto fields = member.cast<py::tuple>();
+    views.push_back({view(fields[0]), view(fields[1]), fields[2].cast<std::int64_t>()});
+  }
+  py::list outcomes;
+  for (PanelEntry& entry : without_gil([&] { return detail::test_members(views, options); })) {
+    if (entry.result) {
+      outcomes.append(from_test_result(std::move(*entry.result)));
+    } else {
+      outcomes.append(entry.error);
+    }
+  }
+  return outcomes;
+}
+
+py::dict run_study(py::handle model, std::int64_t n, std::int64_t burn_in, std::int64_t first,
+                   std::int64_t count, const py::dict& settings, py::handle reporter) {
+  const StudyOptions options{count, first, burn_in, to_test_options(settings, reporter)};
+  StudyResult study =
+      without_gil([&, design = to_model(model)] { return power_study(design, n, options); });
+  py::dict fields;
+  fields["statistics"] = to_array(std::move(study.statistics));
+  fields["pvalues"] = to_array(std::move(study.pvalues));
+  fields["pvalues_asymptotic"] = to_array(std::move(study.pvalues_asymptotic));
+  fields["errors"] = study.errors;
+  return fields;
+}
+
+}  // namespace
+
+void bind_panel(py::module_& module) {
+  module.def("test_members", &test_members);
+  module.def("adjust_pvalues", [](py::handle pvalues, const std::string& method) {
+    return to_array(adjust_pvalues(
+        view(pvalues), method == "holm" ? Adjustment::holm : Adjustment::benjamini_hochberg));
+  });
+
+  module.def("power_study", &run_study);
+  module.def("check_study", [](py::handle model, std::int64_t n, std::int64_t burn_in,
+                               std::int64_t count, const py::dict& settings) {
+    detail::check_study(to_model(model), n, {count, 0, burn_in, to_test_options(settings, py::none())});
+  });
+  module.def("rejection_rate",
+             [](py::handle pvalues, double alpha) { return rejection_rate(view(pvalues), alpha); });
+  module.def("size_corrected_level", [](py::handle pvalues, double alpha) {
+    return size_corrected_level(view(pvalues), alpha);
+  });
+}
+
+}  // namespace tarma::bindings

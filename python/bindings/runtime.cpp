@@ -1,0 +1,22 @@
+#include "convert.hpp"
+#include "kernels/dispatch.hpp"
+
+void tarma::bindings::bind_runtime(py::module_& module) {
+  module.attr("VERSION") = TARMA_VERSION;
+  module.attr("MAX_LENGTH") = limits::length;
+  module.attr("MAX_ORDER") = limits::order;
+  module.attr("MAX_LAG") = limits::lag;
+  module.attr("MAX_DELAYS") = limits::delays;
+  module.attr("MAX_SIMULATED") = limits::simulated_values;
+
+  module.def("force_instruction_set", &detail::force_instruction_set);
+  module.def("runtime_info", [] {
+    const RuntimeInfo info = runtime_info();
+    py::dict fields;
+    fields["instruction_set"] = info.instruction_set;
+    fields["available_instruction_sets"] = info.available_instruction_sets;
+    fields["openmp"] = info.openmp;
+    fields["n_threads"] = info.n_threads;
+    return fields;
+  });
+}

@@ -1,0 +1,47 @@
+"""Tests and models for time series that switch regime at a threshold."""
+
+from . import _core, datasets
+from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
+from ._diagnostics import Correlogram, Diagnostics
+from ._fit import fit
+from ._fit_result import FitResult
+from ._forecast import Forecast
+from ._model import Model, Regime
+from ._panel import suplm_panel
+from ._panel_result import PanelResult
+from ._runtime import runtime_info
+from ._study import power_study
+from ._study_result import StudyResult
+from ._suplm import break_test, suplm_test
+from ._test_result import TestResult
+from ._warnings import ConvergenceWarning, NonStationaryWarning
+
+__version__ = _core.VERSION
+
+__all__ = [
+    "ConvergenceWarning",
+    "Correlogram",
+    "Diagnostics",
+    "FitResult",
+    "Forecast",
+    "Model",
+    "NonStationaryWarning",
+    "PanelResult",
+    "Regime",
+    "StudyResult",
+    "TestResult",
+    "asymptotic_critical_value",
+    "asymptotic_pvalue",
+    "break_test",
+    "datasets",
+    "fit",
+    "power_study",
+    "runtime_info",
+    "suplm_panel",
+    "suplm_test",
+]
+
+# Pickles then name the public classes, and keep opening when a private module moves.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

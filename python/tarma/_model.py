@@ -1,0 +1,148 @@
+"""AR, ARMA, TAR and TARMA models, and their simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from . import _core, _options
+from ._numbers import Floats, as_array, as_floats, check_container
+from ._report import jsonable
+from ._series import read_column
+
+
+@dataclass(frozen=True, init=False)
+class Regime:
+    """``x[t] = const + sum(ar[j] x[t-j]) + sum(ma[j] e[t-j]) + e[t]``, where e has spread ``sigma``.
+
+    ``ar`` and ``ma`` are lists of coefficients from lag 1 on, or mappings from lag to coefficient.
+    They are kept as mappings.
+    """
+
+    const: float
+    ar: Mapping[int, float]
+    ma: Mapping[int, float]
+    sigma: float
+
+    def __init__(
+        self,
+        const: float = 0.0,
+        ar: Iterable[float] | Mapping[int, float] = (),
+        ma: Iterable[float] | Mapping[int, float] = (),
+        sigma: float = 1.0,
+    ) -> None:
+        vars(self).update(
+            const=_options.number("const", const),
+            ar=_by_lag("ar", ar),
+            ma=_by_lag("ma", ma),
+            sigma=_options.number("sigma", sigma),
+        )
+        Model(self)  # the core checks the values
+
+    def __hash__(self) -> int:
+        return hash((self.const, tuple(self.ar.items()), tuple(self.ma.items()), self.sigma))
+
+
+@dataclass(frozen=True)
+class Model:
+    """``lower`` applies when ``x[t - delay] <= threshold``, and ``upper`` otherwise.
+
+    Without ``upper`` the model is linear. If ``external``, another series sets the regime in place
+    of x, and the delay may be 0.
+    """
+
+    lower: Regime
+    upper: Regime | None = None
+    threshold: float = 0.0
+    delay: int = 1
+    external: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.lower, Regime) and isinstance(self.upper, Regime | None)):
+            raise TypeError("lower and upper must each be a Regime, such as Regime(ar=[0.5])")
+        vars(self).update(
+            threshold=_options.number("threshold", self.threshold),
+            delay=_options.integer("delay", self.delay),
+            external=_options.flag("external", self.external),
+        )
+        _core.check_model(self)
+
+    def simulate(
+        self,
+        n: int,
+        *,
+        size: int | None = None,
+        burn_in: int = 500,
+        innovations: Any = None,
+        threshold_variable: Any = None,
+        rng: Any = None,
+    ) -> Floats:
+        """Simulates one series of shape ``(n,)``, or ``size`` of them in shape ``(size, n)``.
+
+        Parameters
+        ----------
+        burn_in
+            Values dropped from the start, which is at zero.
+        innovations
+            Replaces the standard normal noise, and is multiplied by the regime's ``sigma``. It has
+            the shape of the result, with ``burn_in + n`` in place of ``n``.
+        threshold_variable
+            For an external model, n values. The first also stands for all earlier times.
+        rng
+            Anything that ``numpy.random.default_rng`` takes.
+
+        Raises ValueError if the simulation explodes.
+        """
+        n = _options.count("n", n)
+        burn_in = _options.count("burn_in", burn_in)
+        leading = () if size is None else (_options.count("size", size),)
+        if innovations is not None:
+            innovations = _read_innovations(innovations, (*leading, burn_in + n))
+        if threshold_variable is not None:
+            threshold_variable = read_column(
+                threshold_variable, "threshold_variable", _core.MAX_SIMULATED
+            ).values
+        values = _core.simulate(
+            self,
+            n,
+            leading[0] if leading else 1,
+            burn_in,
+            innovations,
+            threshold_variable,
+            _options.seed_from(rng),
+        )
+        return values.reshape(*leading, n)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model, ready for JSON."""
+        return dict(jsonable(asdict(self)))
+
+
+def _by_lag(name: str, terms: Any) -> dict[int, float]:
+    if isinstance(terms, Mapping):
+        pairs = list(terms.items())
+    elif _options.is_several(terms):
+        pairs = list(enumerate(_options.at_most(name, terms, _core.MAX_LAG), 1))
+    else:
+        raise TypeError(
+            f"{name} must be a list of coefficients such as [0.5], or a mapping from lag to "
+            f"coefficient such as {{3: 0.5}}, not {terms!r:.60}"
+        )
+    return dict(
+        sorted(
+            (_options.integer(f"a lag of {name}", lag), _options.number(f"a coefficient of {name}", value))
+            for lag, value in pairs
+        )
+    )
+
+
+def _read_innovations(innovations: Any, shape: tuple[int, ...]) -> Floats:
+    check_container(innovations, "innovations", 2 * _core.MAX_SIMULATED)
+    array = as_array(innovations, "innovations")
+    if array.shape != shape and not (len(shape) == 1 and array.shape == (*shape, 1)):
+        raise ValueError(
+            f"innovations must have shape {shape}, with burn_in + n values for each series, but "
+            f"has shape {array.shape}. Give more values, or set burn_in"
+        )
+    return as_floats(array, "innovations")

@@ -1,0 +1,116 @@
+"""The results of a panel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._optional import require
+from ._report import Report, Reportable, format_pvalue, format_threshold, jsonable, shortened
+from ._test_result import TestResult
+
+_COLUMN_TYPES = {
+    "statistic": "float64",
+    "pvalue": "float64",
+    "pvalue_adjusted": "float64",
+    "threshold": "float64",
+    "order": "Int64",
+    "delay": "Int64",
+    "nobs": "Int64",
+    "stationary": "boolean",
+    "error": "object",
+}
+_ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg", None: "none"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PanelResult(Reportable, Mapping[Any, TestResult]):
+    """A mapping from the name of each series that could be tested to its `TestResult`.
+
+    Attributes
+    ----------
+    names
+        Of all the series, in their order.
+    errors
+        Why each of the others could not be tested.
+    pvalues_adjusted
+        By name, adjusted by the method ``adjust`` for the number of series tested.
+    seed
+        ``rng=panel.seed`` repeats the panel, and ``rng=panel[name].seed`` one of its tests.
+    """
+
+    names: tuple[Any, ...]
+    errors: dict[Any, str]
+    pvalues_adjusted: dict[Any, float]
+    adjust: str | None
+    seed: int
+    _results: dict[Any, TestResult]
+
+    def __getitem__(self, name: Any) -> TestResult:
+        if name in self.errors:
+            raise KeyError(f"{name} could not be tested: {self.errors[name]}")
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for every series. Those not tested have an ``error``."""
+        pandas = require("pandas", "to_frame()")
+        index = pandas.Index(self.names, name="series", tupleize_cols=False)
+        rows = [self._row(name) for name in self.names]
+        return pandas.DataFrame(rows, index=index).astype(_COLUMN_TYPES)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The table of `to_frame`, ready for JSON."""
+        rows = [{"name": name, **self._row(name)} for name in self.names]
+        return {"adjust": self.adjust, "seed": self.seed, "series": jsonable(rows)}
+
+    def _row(self, name: Any) -> dict[str, Any]:
+        result = self._results.get(name)
+        row = {column: getattr(result, column, None) for column in _COLUMN_TYPES}
+        return row | {"pvalue_adjusted": self.pvalues_adjusted.get(name), "error": self.errors.get(name)}
+
+    def _report(self) -> Report:
+        rejected = sum(pvalue < 0.05 for pvalue in self.pvalues_adjusted.values())
+        facts = [
+            ("Null", "each series is a linear autoregression"),
+            ("Alternative", "its coefficients change at a threshold"),
+            ("Tested", f"{len(self)} of {len(self.names)} series"),
+            ("Adjustment", _ADJUSTMENTS[self.adjust]),
+            ("Rejected", f"{rejected} at the 5% level"),
+        ]
+        shown, hidden = shortened(list(self._results.items()))
+        table = [["series", "order", "delay", "statistic", "threshold", "p-value", "adjusted"]]
+        table += [
+            [
+                str(name),
+                str(result.order),
+                str(result.delay),
+                f"{result.statistic:.2f}",
+                format_threshold(result.threshold),
+                format_pvalue(result.pvalue, result.n_resamples),
+                format_pvalue(self.pvalues_adjusted[name], result.n_resamples),
+            ]
+            for name, result in shown
+        ]
+        return Report("Sup-LM tests of a panel", facts, table if shown else (), self._notes(hidden))
+
+    def _notes(self, hidden_results: int) -> list[str]:
+        errors, hidden_errors = shortened(list(self.errors.items()))
+        notes = [f"Not tested, {name}: {reason}" for name, reason in errors]
+        if hidden := hidden_results + hidden_errors:
+            notes.append(f"{hidden} more series are in to_frame().")
+        if unreliable := sum(not result.stationary for result in self._results.values()):
+            notes.append(f"In {unreliable} series the null is not stationary, so the p-value is unreliable.")
+        resamples = max((result.n_resamples for result in self._results.values()), default=0)
+        if self.adjust == "holm" and resamples and len(self) / (resamples + 1) >= 0.05:
+            notes.append(
+                f"With {resamples} resamples, no Holm p-value of {len(self)} series can be below "
+                f"0.05. Raise n_resamples above {20 * len(self)}, or use adjust='bh'."
+            )
+        return notes

@@ -1,0 +1,1 @@
+"""Matplotlib plots. Imported only when one is drawn."""

@@ -1,0 +1,56 @@
+"""The progress bar."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from typing import Any
+
+from ._options import flag
+
+_PATIENCE_SECONDS = 1.0
+
+
+class ProgressBar:
+    """A context manager that gives the ``reporter(done, total)`` which the core calls.
+
+    With ``progress=None`` the bar appears only once the work proves long, and only where someone
+    is watching. Until then tqdm is not even imported.
+    """
+
+    def __init__(self, progress: bool | None, unit: str) -> None:
+        self._progress = None if progress is None else flag("progress", progress)
+        self._unit = unit
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def __enter__(self) -> ProgressBar:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def __call__(self, done: int, total: int) -> None:
+        if self._bar is None:
+            if not (total and self._is_wanted(done < total)):
+                return
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # a notebook without widgets gets a text bar
+                from tqdm.auto import tqdm
+
+            self._bar = tqdm(total=total, initial=done, unit=f" {self._unit}", leave=bool(self._progress))
+        self._bar.total = total
+        self._bar.update(done - self._bar.n)
+
+    def _is_wanted(self, unfinished: bool) -> bool:
+        if self._progress is not None:
+            return self._progress
+        return unfinished and time.monotonic() - self._started > _PATIENCE_SECONDS and _is_watched()
+
+
+def _is_watched() -> bool:
+    ipython = sys.modules.get("IPython")
+    in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+    return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())

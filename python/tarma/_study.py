@@ -1,0 +1,108 @@
+"""Size and power by simulation."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _core
+from ._chunks import run_in_chunks
+from ._model import Model
+from ._numbers import Floats
+from ._options import Bootstrap, Criterion, NullFit, Trim, count, share, test_settings
+from ._study_result import StudyResult
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def power_study(
+    model: Model,
+    n: int,
+    *,
+    n_series: int = 1000,
+    n_resamples: int = 1000,
+    alpha: float = 0.05,
+    order: int | Criterion | None = None,
+    delay: int | Iterable[int] | None = None,
+    trim: Trim = 0.25,
+    bootstrap: Bootstrap | None = "iid",
+    robust: bool = False,
+    null_fit: NullFit = "ols",
+    max_order: int | None = None,
+    burn_in: int = 500,
+    executor: Executor | None = None,
+    rng: Any = None,
+    n_threads: int | None = None,
+    progress: bool | None = None,
+) -> StudyResult:
+    """Simulates ``n_series`` series of ``n`` values from the model, and tests each.
+
+    The rejection rate at level ``alpha`` is the test's size if the model is a linear
+    autoregression, and otherwise its power.
+
+    Parameters
+    ----------
+    order, delay
+        Of the test. By default the model's longest AR lag (at least 1) and its delay.
+    burn_in
+        As in `Model.simulate`.
+    executor
+        As in `suplm_panel`.
+
+    The other options are those of `suplm_test`.
+    """
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a Model, such as Model(Regime(ar=[0.5])), not {model!r:.60}")
+    if order is None:
+        order = max([1, *model.lower.ar, *(model.upper or model.lower).ar])
+    if delay is None:
+        delay = model.delay
+    settings = test_settings(
+        order, delay, trim, bootstrap, n_resamples, robust, null_fit, max_order, rng, n_threads
+    )
+    n, n_series, burn_in = count("n", n), count("n_series", n_series), count("burn_in", burn_in)
+    alpha = share("alpha", alpha)
+    _core.check_study(model, n, burn_in, n_series, settings)
+
+    chunks = run_in_chunks(
+        executor,
+        _study_chunk,
+        lambda begin, end: (model, n, burn_in, begin, end - begin),
+        n_series,
+        n,
+        settings,
+        progress,
+    )
+    errors = {number: reason for chunk in chunks for number, reason in chunk["errors"].items()}
+    if errors:
+        message = (
+            f"{len(errors)} of the {n_series} simulated series could not be tested. "
+            f"The first: {errors[min(errors)]}"
+        )
+        if len(errors) == n_series:
+            raise ValueError(message)
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def joined(field: str) -> Floats:
+        return np.concatenate([chunk[field] for chunk in chunks])
+
+    return StudyResult(
+        model=model,
+        n=n,
+        alpha=alpha,
+        statistics=joined("statistics"),
+        pvalues=joined("pvalues") if bootstrap else None,
+        pvalues_asymptotic=joined("pvalues_asymptotic") if len(settings["delays"]) == 1 else None,
+        errors=errors,
+        seed=settings["seed"],
+        _settings=settings,
+    )
+
+
+def _study_chunk(*arguments: Any) -> dict[str, Any]:
+    """A worker can import this by name, unlike the compiled function."""
+    return _core.power_study(*arguments)

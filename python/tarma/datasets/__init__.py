@@ -1,0 +1,34 @@
+"""Three classic yearly series. Each call returns a new float64 array."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._numbers import Floats
+
+__all__ = ["lynx", "nile", "sunspots"]
+
+
+def lynx() -> Floats:
+    """Canadian lynx trappings, 1821 to 1934, usually analysed as ``log10``.
+
+    Campbell and Walker (1977), Journal of the Royal Statistical Society A 140.
+    """
+    return _load("lynx.csv")
+
+
+def sunspots() -> Floats:
+    """Yearly sunspot numbers, 1700 to 1988. Tong (1996), Non-Linear Time Series."""
+    return _load("sunspot_year.csv")
+
+
+def nile() -> Floats:
+    """The flow of the Nile at Aswan, 1871 to 1970. Cobb (1978), Biometrika 65."""
+    return _load("nile.csv")
+
+
+def _load(file_name: str) -> Floats:
+    from importlib.resources import files
+
+    lines = files(__name__).joinpath(file_name).read_text(encoding="ascii").splitlines()
+    return np.loadtxt(lines, delimiter=",", skiprows=1, usecols=1)

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import linalg, stats
+
+import tarma
+
+
+def test_diagnostics_match_twin(lynx):
+    fit = tarma.fit(lynx, {"lower": 2, "upper": 1}, delay=2)
+    checks = fit.diagnostics(12)
+    for correlogram, values, df in ((checks.residuals, fit.resid, 10), (checks.squares, fit.resid**2, 12)):
+        centred, n = values - values.mean(), len(values)
+        acf = np.correlate(centred, centred, "full")[n - 1 : n + 12] / (centred @ centred)
+        pacf = [linalg.solve_toeplitz(acf[:lag], acf[1 : lag + 1])[-1] for lag in range(1, 13)]
+        ljung_box = n * (n + 2) * np.sum(acf[1:] ** 2 / (n - np.arange(1, 13)))
+        assert_allclose([correlogram.acf, correlogram.pacf], [acf[1:], pacf])
+        assert (correlogram.ljung_box, correlogram.df) == pytest.approx((ljung_box, df))
+        assert correlogram.pvalue == pytest.approx(stats.chi2.sf(ljung_box, df))
+    assert checks.shapiro_pvalue == pytest.approx(stats.shapiro(fit.resid).pvalue)
+
+
+def test_a_poor_model_is_called_out(lynx):
+    assert "autocorrelation" in tarma.fit(lynx, 0).diagnostics().summary()
+
+
+@pytest.mark.parametrize("lags", [2, 112])
+def test_lags_out_of_range(lynx, lags):
+    with pytest.raises(ValueError, match="lags must be from 3 to 111"):
+        tarma.fit(lynx, 2).diagnostics(lags)

@@ -1,0 +1,74 @@
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import tarma
+
+MODEL = tarma.Model(tarma.Regime(0.5, [0.3]), tarma.Regime(-0.1, [-0.4]))
+
+
+def study(executor=None):
+    return tarma.power_study(MODEL, 80, n_series=301, rng=1, executor=executor).to_dict()
+
+
+def panel(executor=None):
+    data = MODEL.simulate(80, size=150, rng=2).T
+    data[:, 7] = 1.0
+    return tarma.suplm_panel(data, n_resamples=199, rng=3, executor=executor).to_dict()
+
+
+@pytest.fixture
+def client():
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_process_pool():
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+        assert study(pool) == study()
+        assert panel(pool) == panel()
+        with pytest.raises(ValueError, match="explodes"):
+            tarma.power_study(tarma.Model(tarma.Regime(ar=[2.0])), 50, executor=pool)
+
+
+def test_work_goes_out_in_chunks_of_one_thread():
+    class Recording(ThreadPoolExecutor):
+        def submit(self, call):
+            threads.append(call.args[-2]["n_threads"])
+            return super().submit(call)
+
+    threads = []
+    with Recording(2) as pool:
+        assert study(pool) == study()
+    assert 2 < len(threads) < 301
+    assert set(threads) == {1}
+
+
+def test_dask(client):
+    assert study(client.get_executor()) == study()
+    assert panel(client.get_executor()) == panel()
+
+
+def test_a_study_survives_the_loss_of_a_dask_worker(client, tmp_path):
+    marker = str(tmp_path / "died")
+
+    class DieOnce(WorkerPlugin):
+        """Ends the first worker that starts a fifth chunk."""
+
+        started = 0
+
+        def transition(self, key, start, finish, **_):
+            self.started += finish == "executing"
+            if self.started == 5 and not os.path.exists(marker):
+                os.mkdir(marker)
+                os._exit(1)
+
+    client.register_plugin(DieOnce())
+    assert study(client.get_executor()) == study()
+    assert os.path.exists(marker)
