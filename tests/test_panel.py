@@ -92,7 +92,7 @@ def test_results_do_not_follow_later_changes_to_the_input(lynx):
 
 def test_one_warning_names_the_series_that_are_not_stationary(lynx):
     with pytest.warns(tarma.NonStationaryWarning, match=r"1 series \(boom\)"):
-        run({"lynx": lynx, "boom": lynx + 1.1 ** np.arange(114)})
+        run({"lynx": lynx, "boom": lynx + 1.05 ** np.arange(114)})
 
 
 def test_too_few_resamples_for_holm_is_said(frame):

@@ -9,7 +9,7 @@
 namespace tarma::detail {
 namespace {
 
-constexpr Index block_rows = 512;
+constexpr Index rows_at_once = 512;
 
 Eigen::Map<const Eigen::MatrixXd> as_matrix(const std::vector<double>& stack, Index height) {
   return {stack.data(), height, std::ssize(stack) / height};
@@ -19,7 +19,7 @@ Eigen::Map<const Eigen::MatrixXd> as_matrix(const std::vector<double>& stack, In
 
 LeastSquares::LeastSquares(Index rows, int regressors, Monitor& monitor)
     : regressors_(regressors),
-      height_(std::min(rows, block_rows) + regressors + 1),
+      height_(std::min(rows, rows_at_once) + regressors + 1),
       missing_(rows),
       monitor_(&monitor),
       stack_(height_ * (regressors + 1)) {}

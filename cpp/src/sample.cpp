@@ -138,8 +138,8 @@ void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_
   if (std::ranges::count(candidates.marks, 0.0) > 0) {
     throw NoUsableThreshold(
         "no usable threshold: at every candidate, one regime's lagged values are constant or "
-        "depend on each other, as happens with many ties or a huge outlier. Try a lower order, "
-        "another delay or a smaller trim, or transform the series");
+        "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try a "
+        "lower order, another delay or a smaller trim, or transform the series");
   }
   const double lowest = candidates.values[candidates.order[trimmed_window(rows, trim).first - 1]];
   const auto at_or_below = std::count_if(candidates.values, candidates.values + rows,

@@ -44,6 +44,11 @@ inline void draw_innovations(const ResampleJob& job, Streams& shared_streams, In
         picks[i] = narrow(below(bits, rows));
         picks[i + 1] = narrow(below(bits >> 32, rows));
       }
+      if (rows > 65536) {  // too many for the cache, so ask for them all before the first is needed
+        for (Index i = 0; i < count; ++i) {
+          for (const std::uint32_t pick : picks[i].at) prefetch(job.innovations + pick);
+        }
+      }
       for (Index i = 0; i < count; ++i) out[i] = load_pair(job.innovations, picks[i]).first;
       break;
     }

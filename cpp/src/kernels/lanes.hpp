@@ -74,6 +74,10 @@ struct Pair {
   Lanes second;
 };
 
+struct Quad {
+  Lanes values[4];
+};
+
 template <class To, class From>
 TARMA_INLINE To reinterpret(const From& from) {
   static_assert(sizeof(To) == sizeof(From));
@@ -155,9 +159,10 @@ TARMA_INLINE bool any(Mask mask) {
 TARMA_INLINE Lanes reciprocal(Lanes a) {
 #if TARMA_LANES == 8
   // Two Newton steps take 14 bits to full precision in a quarter of the time of a division.
-  Lanes r = _mm512_rcp14_pd(a);
-  r += r * (1.0 - a * r);
-  return r + r * (1.0 - a * r);
+  const Lanes rough = _mm512_rcp14_pd(a);
+  const Lanes error = 1.0 - a * rough;
+  const Lanes better = rough + rough * error;
+  return better + better * (error * error);
 #else
   return 1.0 / a;
 #endif
@@ -226,6 +231,25 @@ TARMA_INLINE Pair load_pair(const double* base, const Offsets& offsets) {
 #endif
 }
 
+/// The same for four neighbours.
+TARMA_INLINE Quad load_quad(const double* base, const Offsets& offsets) {
+#if TARMA_LANES == 8
+  const auto two_lanes = [&](int i) TARMA_INLINE_LAMBDA {
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(base + offsets.at[i])),
+                              _mm256_loadu_pd(base + offsets.at[i + 2]), 1);
+  };
+  const __m512d a = two_lanes(0), b = two_lanes(1), c = two_lanes(4), d = two_lanes(5);
+  const __m512d even_ab = _mm512_unpacklo_pd(a, b), even_cd = _mm512_unpacklo_pd(c, d);
+  const __m512d odd_ab = _mm512_unpackhi_pd(a, b), odd_cd = _mm512_unpackhi_pd(c, d);
+  return {{_mm512_shuffle_f64x2(even_ab, even_cd, 0x88), _mm512_shuffle_f64x2(odd_ab, odd_cd, 0x88),
+           _mm512_shuffle_f64x2(even_ab, even_cd, 0xdd), _mm512_shuffle_f64x2(odd_ab, odd_cd, 0xdd)}};
+#else
+  const Pair low = load_pair(base, offsets);
+  const Pair high = load_pair(base + 2, offsets);
+  return {{low.first, low.second, high.first, high.second}};
+#endif
+}
+
 /// The reverse of load_pair.
 TARMA_INLINE void store_pair(double* base, const Offsets& offsets, Pair pair) {
   const std::uint32_t* at = offsets.at;
@@ -251,7 +275,7 @@ TARMA_INLINE void store_pair(double* base, const Offsets& offsets, Pair pair) {
 
 TARMA_INLINE void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
-  __builtin_prefetch(address);
+  __builtin_prefetch(address, 0, 2);  // into the second level, which takes more requests at once
 #endif
 }
 

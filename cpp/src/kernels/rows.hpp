@@ -7,12 +7,15 @@ namespace tarma::detail::inline TARMA_WIDTH {
 
 /// Sorted rows lie scattered in memory. In a series too long for the cache, each is requested this
 /// many rows before it is needed.
-inline constexpr Index look_ahead_rows = lane_count > 2 ? 8 : 24;
+inline constexpr Index look_ahead_rows = 24;
 
 /// Where to look ahead to, or a negative number if there is no need.
 TARMA_INLINE Index position_ahead(Index position, Index step, Index rows) {
+  if (rows <= 262144 / Index{sizeof(Lanes)}) [[likely]] {
+    return -1;
+  }
   const Index ahead = position + step * look_ahead_rows;
-  return rows * Index{sizeof(Lanes)} > 262144 && ahead < rows ? ahead : -1;
+  return ahead < rows ? ahead : -1;
 }
 
 /// Each lane has its own series, order and fitted coefficients.
@@ -24,21 +27,24 @@ struct LaneRows {
 
   TARMA_INLINE void load(int k, Index position, Lanes* __restrict row) const {
     const Offsets at = order[position];
-    Lanes residual = -coefficients[0];
+    Lanes residual = coefficients[0];
+    const auto put = [&](int lag, Lanes value) TARMA_INLINE_LAMBDA {
+      if (lag == 0) residual = value - residual;
+      if (lag <= 0) return;
+      row[lag] = value;
+      residual += coefficients[lag] * value;
+    };
     int lag = k - 1;
     TARMA_UNROLL
-    for (; lag > 1; lag -= 2) {
-      const Pair lags = load_pair(first_row - lag, at);
-      row[lag] = lags.first;
-      row[lag - 1] = lags.second;
-      residual -= coefficients[lag] * lags.first + coefficients[lag - 1] * lags.second;
+    for (; lag > 1; lag -= 4) {
+      const Quad quad = load_quad(first_row - lag, at);
+      TARMA_UNROLL
+      for (int i = 0; i < 4; ++i) put(lag - i, quad.values[i]);
     }
-    const Pair last = load_pair(first_row - lag, at);
-    if (lag == 1) {
-      row[1] = last.first;
-      residual += last.second - coefficients[1] * last.first;
-    } else {
-      residual += last.first;
+    if (lag >= 0) {
+      const Pair pair = load_pair(first_row - lag, at);
+      put(lag, pair.first);
+      put(lag - 1, pair.second);
     }
     row[0] = all(1.0);
     row[k] = residual;

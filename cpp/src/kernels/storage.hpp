@@ -12,6 +12,11 @@ struct Fixed {
   constexpr operator int() const { return N; }
 };
 
+template <class Size>
+inline constexpr bool is_fixed = true;
+template <>
+inline constexpr bool is_fixed<int> = false;
+
 template <int N>
 constexpr Fixed<N + 1> successor(Fixed<N> /*size*/) {
   return {};
@@ -91,13 +96,13 @@ inline Lanes* make_square(int side, Arena& arena) { return make_vector(side * si
 
 /// Runs body(i) from `begin` until `end`, or until it returns false, and returns where it stopped.
 /// Cancellation is checked between blocks, which keeps the inner loop free of calls.
-template <class Body>
+template <int Step = 1, class Body>
 TARMA_INLINE Index for_rows(Index begin, Index end, Monitor& monitor, Body body) {
   constexpr Index block = 512;
   Index i = begin;
   while (i < end) {
     if (i != begin) checkpoint(monitor);
-    for (const Index stop = end - i < block ? end : i + block; i < stop; ++i) {
+    for (const Index stop = end - i < block ? end : i + block; i < stop; i += Step) {
       if (!body(i)) return i;
     }
   }

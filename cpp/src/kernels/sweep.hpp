@@ -8,6 +8,7 @@
 #pragma once
 
 #include "gram.hpp"
+#include "row_blocks.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
@@ -67,19 +68,34 @@ SweptSquares sweep(Size columns, const Rows rows, const Walk walk, const Lanes* 
       gram[packed(side, i, k)] = (i > 0 ? anchor[i] * score_offset[0] : Lanes{}) - score_offset[i];
     }
   }
-  const auto load = [&](Index count) TARMA_INLINE_LAMBDA {
+  const auto load = [&](Index count, Lanes* out) TARMA_INLINE_LAMBDA {
     rows.look_ahead(k, walk.position(count), walk.step);
-    rows.load(k, walk.position(count), row);
+    rows.load(k, walk.position(count), out);
     TARMA_UNROLL
-    for (int i = 1; i < k; ++i) row[i] -= anchor[i];
+    for (int i = 1; i < k; ++i) out[i] -= anchor[i];
   };
+  // Plain doubles go row by row, so that a visitor sees the factor of every size.
+  constexpr bool by_blocks = !is_fixed<Size> && lane_count > 1;
+  Lanes* block = by_blocks ? arena.take(block_rows * side) : nullptr;
+  const auto load_block = [&](Index count, Index end) TARMA_INLINE_LAMBDA {
+    const int loaded = end - count < block_rows ? static_cast<int>(end - count) : block_rows;
+    for (int r = 0; r < loaded; ++r) load(count + r, &block[r * side]);
+    for (int i = loaded * side; i < block_rows * side; ++i) block[i] = Lanes{};
+    return loaded;
+  };
+  constexpr int stride = by_blocks ? block_rows : 1;
   const auto candidate = [&](Index size) TARMA_INLINE_LAMBDA {
     return walk.step > 0 ? size - walk.first_size : walk.last_size - size;
   };
 
-  for_rows(0, walk.first_size, monitor, [&](Index count) TARMA_INLINE_LAMBDA {
-    load(count);
-    add_outer_product(side, row, gram);
+  for_rows<stride>(0, walk.first_size, monitor, [&](Index count) TARMA_INLINE_LAMBDA {
+    if constexpr (by_blocks) {
+      load_block(count, walk.first_size);
+      add_outer_products(side, block, gram);
+    } else {
+      load(count, row);
+      add_outer_product(side, row, gram);
+    }
     return true;
   });
   const Lanes first_squares = gram[packed(side, k, k)];
@@ -95,20 +111,32 @@ SweptSquares sweep(Size columns, const Rows rows, const Walk walk, const Lanes* 
           if (k >= fewest_to_update && !any(negate(fit.comfortable))) return false;
         }
         if (size < walk.last_size) {
-          load(size);
+          load(size, row);
           add_outer_product(side, row, gram);
         }
         return true;
       });
 
   Lanes squares = gram[packed(side, k, k)];
+  const auto report = [&](Index size, Lanes response, Lanes unexplained) TARMA_INLINE_LAMBDA {
+    squares += response * response;
+    explained += response * response - unexplained;
+    visit(RegimeFit{candidate(size), explained, squares, factor});
+  };
   if (k >= fewest_to_update) {
-    for_rows(updates_from, walk.last_size, monitor, [&](Index count) TARMA_INLINE_LAMBDA {
-      load(count);
-      const Lanes square = row[k] * row[k];
-      squares += square;
-      explained += square - update_factor(k, row, factor);
-      visit(RegimeFit{candidate(count + 1), explained, squares, factor});
+    for_rows<stride>(updates_from, walk.last_size, monitor, [&](Index count) TARMA_INLINE_LAMBDA {
+      if constexpr (by_blocks) {
+        const int loaded = load_block(count, walk.last_size);
+        Lanes responses[block_rows];
+        Lanes added[block_rows];
+        for (int r = 0; r < block_rows; ++r) responses[r] = block[r * side + k];
+        update_factor_by_block(k, block, factor, added);
+        for (int r = 0; r < loaded; ++r) report(count + r + 1, responses[r], added[r]);
+      } else {
+        load(count, row);
+        const Lanes response = row[k];
+        report(count + 1, response, update_factor(k, row, factor));
+      }
       return true;
     });
   }

@@ -1,0 +1,201 @@
+"""The speed and memory of the test, beside tsecon's. Needs the extra `bench`.
+
+python bench/speed.py [SECTION ...] [--plot FILE]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from timing import best_times, print_machine, print_table, series
+
+import tarma
+from tarma import _core, _options
+
+THREADS = 2
+# n, order, resamples, and how many times faster than tsecon we mean to be with AVX-512
+TARGETS = [
+    (100, 1, 10_000, 20),
+    (200, 2, 10_000, 20),
+    (1000, 2, 2000, 12),
+    (1000, 5, 2000, 12),
+    (300, 11, 2000, 10),
+    (10_000, 2, 1000, 6),
+]
+SETS = tarma.runtime_info()["available_instruction_sets"]
+Rows = Iterator[list[object]]
+
+
+def ours(x: np.ndarray, order: int, resamples: int, **options: object) -> Callable[[], object]:
+    options = {"n_threads": THREADS, "n_resamples": resamples, "progress": False} | options
+    return partial(tarma.suplm_test, x, order, rng=1, **options)
+
+
+def theirs(x: np.ndarray, order: int, resamples: int) -> Callable[[], object]:
+    os.environ["RAYON_NUM_THREADS"] = str(THREADS)
+    import tsecon
+
+    return partial(tsecon.setar_test, x, order, trim=0.25, n_boot=resamples)
+
+
+def on_every_set(call: Callable[[], object]) -> list[Callable[[], object]]:
+    def forced(name: str) -> None:
+        _core.force_instruction_set(name)
+        call()
+        _core.force_instruction_set(SETS[0])
+
+    return [partial(forced, name) for name in SETS]
+
+
+def table() -> None:
+    def rows() -> Rows:
+        for n, order, resamples, target in TARGETS:
+            case = series(n), order, resamples
+            peer, *times = best_times(theirs(*case), *on_every_set(ours(*case)))
+            ratios = (f"{peer / seconds:.1f}" for seconds in times)
+            yield [n, order, resamples, f"{1e3 * peer:.0f}", f"{1e3 * times[0]:.1f}", target, *ratios]
+
+    header = ["n", "order", "resamples", "tsecon ms", "tarma ms", "target", *SETS]
+    print_table("Times faster than tsecon", header, rows())
+
+
+def sizes(plot: str | None = None) -> None:
+    lengths = [50, 70, 100, 135, 200, 270, 530, 1050, 2100, 4200, 8300, 16_300, 16_500, 40_000, 100_000]
+    labels = ["tsecon", *SETS, f"{SETS[0]}, tied data", f"{SETS[0]}, order 0"]
+    costs = []
+    for n in lengths:
+        x, resamples = series(n), max(1_000_000 // n // 16, 4) * 16
+        times = best_times(
+            theirs(x, 2, resamples),
+            *on_every_set(ours(x, 2, resamples)),
+            ours(x.round(), 2, resamples),
+            ours(x.round(), 0, resamples),  # here the resamples are tied too
+            rounds=3,
+        )
+        costs.append(1e9 * np.array(times) / n / resamples)
+    rows = ([n, *(f"{cost:.1f}" for cost in row)] for n, row in zip(lengths, costs, strict=True))
+    print_table("Nanoseconds a value and resample, order 2", ["n", *labels], rows)
+    if plot:
+        draw_sizes(lengths, labels[: 1 + len(SETS)], np.array(costs), plot)
+
+
+def draw_sizes(lengths: list[int], labels: list[str], costs: np.ndarray, path: str) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(figsize=(7, 3.8), layout="constrained")
+    styles = zip(["#666666", "#0072B2", "#D55E00", "#009E73"], "so^v", strict=True)
+    for label, column, (colour, marker) in zip(labels, costs.T, styles, strict=False):
+        name = label if label == "tsecon" else f"tarma, {label}"
+        ax.loglog(lengths, column, marker=marker, markersize=4, color=colour, label=name)
+    ax.set(xlabel="length of the series", ylabel="ns a value and resample", ylim=(1, 400))
+    ax.set_title("Order 2, two threads (lower is faster)", loc="left")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, ncols=4, loc="upper left", fontsize="small")
+    figure.savefig(path, dpi=110)
+
+
+def stages() -> None:
+    def rows() -> Rows:
+        for n, order, resamples, _ in [*TARGETS, (100_000, 2, 64, 0), (1_000_000, 2, 32, 0)]:
+            settings = _options.test_settings(order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1)
+            seconds = np.min([_core.stage_seconds(series(n), settings) for _ in range(5)], axis=0)
+            yield [n, order, *(f"{1e9 * s / n / resamples:.2f}" for s in (*seconds, sum(seconds)))]
+
+    header = ["n", "order", "draw", "recursion", "refit", "sort", "scan", "all"]
+    print_table("Nanoseconds a value and resample by stage, one thread", header, rows())
+
+
+def variants() -> None:
+    options: dict[str, dict[str, object]] = {
+        "wild": {"bootstrap": "wild"},
+        "wild-normal": {"bootstrap": "wild-normal"},
+        "fixed-regressor": {"bootstrap": "fixed-regressor"},
+        "mle": {"null_fit": "mle"},
+        "robust": {"robust": True},
+        "one thread": {"n_threads": 1},
+    }
+
+    def rows() -> Rows:
+        for n, order, resamples, _ in [(50, 1, 10_000, 0), (50, 2, 10_000, 0), *TARGETS]:
+            plain, *times = best_times(
+                *(ours(series(n), order, resamples, **o) for o in ({}, *options.values())), rounds=9
+            )
+            yield [n, order, *(f"{seconds / plain:.2f}" for seconds in times)]
+
+    print_table("Time as a multiple of the plain test on two threads", ["n", "order", *options], rows())
+
+
+def overheads() -> None:
+    def rows() -> Rows:
+        short, long = best_times(*(ours(series(n), 2, 192) for n in (100_000, 1_000_000)))
+        yield ["n = 1,000,000 over n = 100,000", f"{long / short:.1f}", f"{long:.2f} s, {short:.3f} s"]
+
+        x = series(100)
+        one, thousand, more = best_times(*(ours(x, 1, b, progress=None) for b in (1, 1000, 11_000)), rounds=15)
+        work = (more - thousand) / 10
+        yield ["A call with 1 resample over 1,000 resamples, n = 100", f"{one / work:.2f}", f"{1e6 * one:.0f} us, {1e6 * work:.0f} us"]
+
+        data = np.column_stack([series(100, seed) for seed in range(10_000)])
+        panel, alone = best_times(
+            partial(tarma.suplm_panel, data, 1, n_resamples=1000, n_threads=THREADS, progress=False),
+            ours(x, 1, 10_000 * 1000),
+            rounds=3,
+        )
+        yield ["A panel of 10,000 x 100 over its 10,000 x 1,000 resamples", f"{panel / alone:.2f}", f"{panel:.2f} s, {alone:.2f} s"]
+
+        code = "import time; a = time.perf_counter(); import numpy; b = time.perf_counter(); import tarma; print(b - a, time.perf_counter() - b)"
+        numpy, added = np.min([measure(code) for _ in range(9)], axis=0)
+        yield ["import tarma, after NumPy, over import numpy", f"{added / numpy:.2f}", f"{1e3 * added:.0f} ms, {1e3 * numpy:.0f} ms"]
+
+    print_table("Scaling and overheads", ["", "ratio", "times"], rows())
+
+
+def memory() -> None:
+    def peak(n: int, threads: int, resamples: int, bootstrap: str) -> float:
+        code = f"""
+import re, numpy, tarma
+def read(field): return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+x = numpy.random.default_rng(0).normal(size={n})
+before = read("VmRSS")
+tarma.suplm_test(x, 2, n_resamples={resamples}, n_threads={threads}, bootstrap="{bootstrap}", rng=0)
+print(read("VmHWM") - before)"""
+        return measure(code)[0]
+
+    cases = [(250_000, 2, 32, "iid"), (1_000_000, 1, 32, "iid"), (1_000_000, 2, 32, "iid"), (1_000_000, 2, 320, "iid"), (4_000_000, 2, 32, "iid"), (1_000_000, 1, 32, "fixed-regressor")]
+    rows = ([*case, f"{peak(*case) / case[0] / case[1]:.0f}"] for case in cases)
+    header = ["n", "threads", "resamples", "bootstrap", "bytes a value and thread"]
+    if sys.platform == "linux":
+        print_table("Growth of peak resident memory, order 2", header, rows)
+
+
+def measure(code: str) -> list[float]:
+    """The numbers that a fresh interpreter prints."""
+    return [float(word) for word in subprocess.check_output([sys.executable, "-c", code]).split()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help="table sizes stages variants overheads memory")
+    parser.add_argument("--plot", help="save the plot of the section 'sizes' here")
+    arguments = parser.parse_args()
+    sections = {
+        "table": table,
+        "sizes": partial(sizes, arguments.plot),
+        "stages": stages,
+        "variants": variants,
+        "overheads": overheads,
+        "memory": memory,
+    }
+    if unknown := set(arguments.sections) - set(sections):
+        parser.error(f"no section is named {', '.join(unknown)}")
+    print_machine()
+    for name in arguments.sections or sections:
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main()
