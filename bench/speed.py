@@ -11,10 +11,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from timing import best_times, print_machine, print_table, series
-
 import tarma
 from tarma import _core, _options
+from timing import best_times, print_machine, print_table, series
 
 THREADS = 2
 # n, order, resamples, and how many times faster than tsecon we mean to be with AVX-512
@@ -57,14 +56,38 @@ def table() -> None:
             case = series(n), order, resamples
             peer, *times = best_times(theirs(*case), *on_every_set(ours(*case)))
             ratios = (f"{peer / seconds:.1f}" for seconds in times)
-            yield [n, order, resamples, f"{1e3 * peer:.0f}", f"{1e3 * times[0]:.1f}", target, *ratios]
+            yield [
+                n,
+                order,
+                resamples,
+                f"{1e3 * peer:.0f}",
+                f"{1e3 * times[0]:.1f}",
+                target,
+                *ratios,
+            ]
 
     header = ["n", "order", "resamples", "tsecon ms", "tarma ms", "target", *SETS]
     print_table("Times faster than tsecon", header, rows())
 
 
 def sizes(plot: str | None = None) -> None:
-    lengths = [50, 70, 100, 135, 200, 270, 530, 1050, 2100, 4200, 8300, 16_300, 16_500, 40_000, 100_000]
+    lengths = [
+        50,
+        70,
+        100,
+        135,
+        200,
+        270,
+        530,
+        1050,
+        2100,
+        4200,
+        8300,
+        16_300,
+        16_500,
+        40_000,
+        100_000,
+    ]
     labels = ["tsecon", *SETS, f"{SETS[0]}, tied data", f"{SETS[0]}, order 0"]
     costs = []
     for n in lengths:
@@ -101,7 +124,9 @@ def draw_sizes(lengths: list[int], labels: list[str], costs: np.ndarray, path: s
 def stages() -> None:
     def rows() -> Rows:
         for n, order, resamples, _ in [*TARGETS, (100_000, 2, 64, 0), (1_000_000, 2, 32, 0)]:
-            settings = _options.test_settings(order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1)
+            settings = _options.test_settings(
+                order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1
+            )
             seconds = np.min([_core.stage_seconds(series(n), settings) for _ in range(5)], axis=0)
             yield [n, order, *(f"{1e9 * s / n / resamples:.2f}" for s in (*seconds, sum(seconds)))]
 
@@ -126,30 +151,52 @@ def variants() -> None:
             )
             yield [n, order, *(f"{seconds / plain:.2f}" for seconds in times)]
 
-    print_table("Time as a multiple of the plain test on two threads", ["n", "order", *options], rows())
+    print_table(
+        "Time as a multiple of the plain test on two threads", ["n", "order", *options], rows()
+    )
 
 
 def overheads() -> None:
     def rows() -> Rows:
         short, long = best_times(*(ours(series(n), 2, 192) for n in (100_000, 1_000_000)))
-        yield ["n = 1,000,000 over n = 100,000", f"{long / short:.1f}", f"{long:.2f} s, {short:.3f} s"]
+        yield [
+            "n = 1,000,000 over n = 100,000",
+            f"{long / short:.1f}",
+            f"{long:.2f} s, {short:.3f} s",
+        ]
 
         x = series(100)
-        one, thousand, more = best_times(*(ours(x, 1, b, progress=None) for b in (1, 1000, 11_000)), rounds=15)
+        one, thousand, more = best_times(
+            *(ours(x, 1, b, progress=None) for b in (1, 1000, 11_000)), rounds=15
+        )
         work = (more - thousand) / 10
-        yield ["A call with 1 resample over 1,000 resamples, n = 100", f"{one / work:.2f}", f"{1e6 * one:.0f} us, {1e6 * work:.0f} us"]
+        yield [
+            "A call with 1 resample over 1,000 resamples, n = 100",
+            f"{one / work:.2f}",
+            f"{1e6 * one:.0f} us, {1e6 * work:.0f} us",
+        ]
 
         data = np.column_stack([series(100, seed) for seed in range(10_000)])
         panel, alone = best_times(
-            partial(tarma.suplm_panel, data, 1, n_resamples=1000, n_threads=THREADS, progress=False),
+            partial(
+                tarma.suplm_panel, data, 1, n_resamples=1000, n_threads=THREADS, progress=False
+            ),
             ours(x, 1, 10_000 * 1000),
             rounds=3,
         )
-        yield ["A panel of 10,000 x 100 over its 10,000 x 1,000 resamples", f"{panel / alone:.2f}", f"{panel:.2f} s, {alone:.2f} s"]
+        yield [
+            "A panel of 10,000 x 100 over its 10,000 x 1,000 resamples",
+            f"{panel / alone:.2f}",
+            f"{panel:.2f} s, {alone:.2f} s",
+        ]
 
         code = "import time; a = time.perf_counter(); import numpy; b = time.perf_counter(); import tarma; print(b - a, time.perf_counter() - b)"
         numpy, added = np.min([measure(code) for _ in range(9)], axis=0)
-        yield ["import tarma, after NumPy, over import numpy", f"{added / numpy:.2f}", f"{1e3 * added:.0f} ms, {1e3 * numpy:.0f} ms"]
+        yield [
+            "import tarma, after NumPy, over import numpy",
+            f"{added / numpy:.2f}",
+            f"{1e3 * added:.0f} ms, {1e3 * numpy:.0f} ms",
+        ]
 
     print_table("Scaling and overheads", ["", "ratio", "times"], rows())
 
@@ -165,7 +212,14 @@ tarma.suplm_test(x, 2, n_resamples={resamples}, n_threads={threads}, bootstrap="
 print(read("VmHWM") - before)"""
         return measure(code)[0]
 
-    cases = [(250_000, 2, 32, "iid"), (1_000_000, 1, 32, "iid"), (1_000_000, 2, 32, "iid"), (1_000_000, 2, 320, "iid"), (4_000_000, 2, 32, "iid"), (1_000_000, 1, 32, "fixed-regressor")]
+    cases = [
+        (250_000, 2, 32, "iid"),
+        (1_000_000, 1, 32, "iid"),
+        (1_000_000, 2, 32, "iid"),
+        (1_000_000, 2, 320, "iid"),
+        (4_000_000, 2, 32, "iid"),
+        (1_000_000, 1, 32, "fixed-regressor"),
+    ]
     rows = ([*case, f"{peak(*case) / case[0] / case[1]:.0f}"] for case in cases)
     header = ["n", "threads", "resamples", "bootstrap", "bytes a value and thread"]
     if sys.platform == "linux":

@@ -9,9 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal, stats
-
 import tarma
+from scipy import signal, stats
 
 ROOT = Path(__file__).resolve().parent.parent
 OUTSIDE_DATA = Path(os.environ.get("TARMA_TEST_DATA", ROOT.parent / "shared/data/test-only"))

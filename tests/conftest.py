@@ -1,7 +1,6 @@
 import matplotlib
 import numpy as np
 import pytest
-
 import tarma
 
 matplotlib.use("Agg")

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from scipy import linalg, stats
-
 import tarma
 from cases import reference
+from scipy import linalg, stats
 
 
 def finite_volume_pvalue(c, df, trim, cells=2000):
@@ -28,10 +27,18 @@ def test_critical_values_match_the_continuous_limit():
 
 @pytest.mark.parametrize(
     ("c", "df", "trim"),
-    [(0.5, 1, (0.4, 0.6)), (9, 2, (0.1, 0.5)), (25, 3, (0.01, 0.999)), (14, 7, (0.49, 0.5)), (95, 65, (0.2, 0.7))],
+    [
+        (0.5, 1, (0.4, 0.6)),
+        (9, 2, (0.1, 0.5)),
+        (25, 3, (0.01, 0.999)),
+        (14, 7, (0.49, 0.5)),
+        (95, 65, (0.2, 0.7)),
+    ],
 )
 def test_pvalues_match_finite_volumes(c, df, trim):
-    assert tarma.asymptotic_pvalue(c, df, trim) == pytest.approx(finite_volume_pvalue(c, df, trim), rel=1e-3)
+    assert tarma.asymptotic_pvalue(c, df, trim) == pytest.approx(
+        finite_volume_pvalue(c, df, trim), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("df", [1, 3, 13])
@@ -53,7 +60,11 @@ def test_pvalues_fall_from_one_to_zero(df, trim):
 
 def test_the_test_without_bootstrap_is_asymptotic(lynx):
     result = tarma.suplm_test(lynx, 2, 2, bootstrap=None, trim=(0.2, 0.7))
-    assert result.pvalue == result.pvalue_asymptotic == tarma.asymptotic_pvalue(result.statistic, 3, (0.2, 0.7))
+    assert (
+        result.pvalue
+        == result.pvalue_asymptotic
+        == tarma.asymptotic_pvalue(result.statistic, 3, (0.2, 0.7))
+    )
     assert result.critical_values[0.05] == tarma.asymptotic_critical_value(0.05, 3, (0.2, 0.7))
     assert result.pvalue_interval is None
     assert len(result.null_distribution) == 0

@@ -5,11 +5,10 @@ from functools import cache
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-
 import tarma
 import twin
 from cases import assert_binomial, autoregression, counts, run_python
+from numpy.testing import assert_allclose, assert_array_equal
 
 BOOTSTRAPS = ["iid", "wild", "wild-normal", "fixed-regressor"]
 SERIES = {
@@ -28,12 +27,16 @@ TEMPERATURE = autoregression(9, 90).round(1)
 def twin_statistics(name, order, delay, numbers, external, **options):
     variable = TEMPERATURE if external else None
     return [
-        twin.resample_statistic(SERIES[name], order, delay, 7, i, threshold_variable=variable, **options)
+        twin.resample_statistic(
+            SERIES[name], order, delay, 7, i, threshold_variable=variable, **options
+        )
         for i in numbers
     ]
 
 
-def assert_resamples_match(name, order, delay, numbers=(0, 3, 10), external=False, rtol=1e-7, **options):
+def assert_resamples_match(
+    name, order, delay, numbers=(0, 3, 10), external=False, rtol=1e-7, **options
+):
     result = tarma.suplm_test(
         SERIES[name],
         order,
@@ -49,7 +52,11 @@ def assert_resamples_match(name, order, delay, numbers=(0, 3, 10), external=Fals
 
 def test_the_twin_generators_give_their_published_first_outputs():
     assert twin.split_mix(1234567, 0) == 6457827717110365317
-    assert list(itertools.islice(twin.xoshiro([1, 2, 3, 4]), 3)) == [41943041, 58720359, 3588806011781223]
+    assert list(itertools.islice(twin.xoshiro([1, 2, 3, 4]), 3)) == [
+        41943041,
+        58720359,
+        3588806011781223,
+    ]
 
 
 @pytest.mark.parametrize("robust", [False, True])
@@ -71,7 +78,9 @@ def test_external_variable_stays_fixed(instruction_set, bootstrap):
     assert_resamples_match("smooth", 2, (0, 2), external=True, bootstrap=bootstrap)
 
 
-@pytest.mark.parametrize("case", [("short", 0, 2), ("short", 1, 2), ("short", 2, 1), ("short", 3, 1)], ids=str)
+@pytest.mark.parametrize(
+    "case", [("short", 0, 2), ("short", 1, 2), ("short", 2, 1), ("short", 3, 1)], ids=str
+)
 def test_exact_likelihood_resamples_match_twin(instruction_set, case):
     assert_resamples_match(*case, numbers=(9,), null_fit="mle", rtol=1e-5)
 
@@ -138,7 +147,9 @@ def test_every_order_agrees_across_instruction_sets(instruction_set):
         assert_allclose(result.null_distribution, baseline.null_distribution, rtol=1e-10)
 
 
-@pytest.mark.parametrize("options", [*({"bootstrap": b} for b in BOOTSTRAPS), {"null_fit": "mle"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [*({"bootstrap": b} for b in BOOTSTRAPS), {"null_fit": "mle"}], ids=str
+)
 def test_threads_and_count_do_not_change_a_bit(instruction_set, lynx, options):
     one, *others = (
         tarma.suplm_test(lynx, 2, 2, n_resamples=1003, rng=3, n_threads=threads, **options)
@@ -175,7 +186,9 @@ def test_lynx_quantiles(lynx):
     result = tarma.suplm_test(lynx, 2, 2, n_resamples=100_000, rng=0)
     for level, quantile in {0.1: 10.65, 0.05: 12.28, 0.01: 15.75}.items():
         assert_binomial(np.sum(result.null_distribution > quantile), 100_000, level)
-        assert np.mean(result.null_distribution > result.critical_values[level]) == pytest.approx(level)
+        assert np.mean(result.null_distribution > result.critical_values[level]) == pytest.approx(
+            level
+        )
 
 
 def test_pvalue_is_the_share_at_or_above():
@@ -189,7 +202,9 @@ def test_pvalue_is_the_share_at_or_above():
 def test_failed_resamples_are_left_out_and_too_many_are_an_error():
     x = np.zeros(40)
     x[5::5] = 1
-    result = tarma.break_test(x, 0, n_resamples=20_000, rng=0)  # a resample of zeros has no statistic
+    result = tarma.break_test(
+        x, 0, n_resamples=20_000, rng=0
+    )  # a resample of zeros has no statistic
     assert result.n_failed > 0
     assert result.n_resamples == len(result.null_distribution) == 20_000 - result.n_failed
     assert f"{result.n_failed} more resamples" in result.summary()
@@ -199,7 +214,16 @@ def test_failed_resamples_are_left_out_and_too_many_are_an_error():
 
 
 @pytest.mark.parametrize(
-    "rng", [None, 5, 2**70, [1, 2], np.random.default_rng(1), np.random.SeedSequence(1), np.random.PCG64(1)]
+    "rng",
+    [
+        None,
+        5,
+        2**70,
+        [1, 2],
+        np.random.default_rng(1),
+        np.random.SeedSequence(1),
+        np.random.PCG64(1),
+    ],
 )
 def test_the_seed_repeats_the_run(lynx, rng):
     first = tarma.suplm_test(lynx, 2, n_resamples=20, rng=rng)

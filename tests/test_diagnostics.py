@@ -1,15 +1,17 @@
 import numpy as np
 import pytest
+import tarma
 from numpy.testing import assert_allclose
 from scipy import linalg, stats
-
-import tarma
 
 
 def test_diagnostics_match_twin(lynx):
     fit = tarma.fit(lynx, {"lower": 2, "upper": 1}, delay=2)
     checks = fit.diagnostics(12)
-    for correlogram, values, df in ((checks.residuals, fit.resid, 10), (checks.squares, fit.resid**2, 12)):
+    for correlogram, values, df in (
+        (checks.residuals, fit.resid, 10),
+        (checks.squares, fit.resid**2, 12),
+    ):
         centred, n = values - values.mean(), len(values)
         acf = np.correlate(centred, centred, "full")[n - 1 : n + 12] / (centred @ centred)
         pacf = [linalg.solve_toeplitz(acf[:lag], acf[1 : lag + 1])[-1] for lag in range(1, 13)]

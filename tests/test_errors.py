@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 import pytest
-
 import tarma
 from cases import autoregression
 
@@ -34,7 +33,9 @@ def test_a_straight_line_at_any_order(order):
 
 
 @pytest.mark.filterwarnings("ignore::tarma.NonStationaryWarning")
-@pytest.mark.parametrize(("order", "delay", "trim"), [(0, 1, 0.25), (3, 7, 0.1), (5, 1, (0.1, 0.2))])
+@pytest.mark.parametrize(
+    ("order", "delay", "trim"), [(0, 1, 0.25), (3, 7, 0.1), (5, 1, (0.1, 0.2))]
+)
 def test_the_length_asked_for_is_exactly_enough(order, delay, trim):
     def run(n):
         return tarma.suplm_test(autoregression(0, n), order, delay, trim=trim, bootstrap=None)

@@ -3,9 +3,8 @@ import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
-
 import tarma
+from distributed import Client, LocalCluster, WorkerPlugin
 
 MODEL = tarma.Model(tarma.Regime(0.5, [0.3]), tarma.Regime(-0.1, [-0.4]))
 
@@ -23,7 +22,9 @@ def panel(executor=None):
 @pytest.fixture
 def client():
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
         Client(cluster) as client,
     ):
         yield client

@@ -3,12 +3,11 @@ import warnings
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy import optimize
-
 import tarma
 import twin_fit
 from cases import assert_binomial, autoregression, counts, plodia, real_series, reference
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import optimize
 from tarma import Model, Regime
 
 TAR = Model(Regime(0.6, [0.5]), Regime(-0.6, [-0.3]))
@@ -17,8 +16,12 @@ TARMA = Model(Regime(1.0, [0.5], [0.4]), Regime(-1.0, [-0.3], [-0.3]))
 
 def test_lynx(lynx):
     fixed = tarma.fit(lynx, 2, delay=2, threshold=3.25)
-    assert_allclose(fixed.params, [0.5908673, 1.2538064, -0.4184042, 2.232671, 1.526853, -1.238662], atol=6e-7)
-    assert fixed.param_names == [f"{side}_{t}" for side in ("lower", "upper") for t in ("const", "ar1", "ar2")]
+    assert_allclose(
+        fixed.params, [0.5908673, 1.2538064, -0.4184042, 2.232671, 1.526853, -1.238662], atol=6e-7
+    )
+    assert fixed.param_names == [
+        f"{side}_{t}" for side in ("lower", "upper") for t in ("const", "ar1", "ar2")
+    ]
     searched = tarma.fit(lynx, 2, delay=2)
     assert (searched.threshold, searched.ssr) == pytest.approx((3.3100557, 4.3481913), abs=5e-8)
     assert_allclose(searched.fittedvalues + searched.resid, lynx[2:])
@@ -36,7 +39,9 @@ def test_sunspots():
 
 
 @pytest.mark.filterwarnings("ignore::tarma.ConvergenceWarning")
-@pytest.mark.parametrize("row", reference("plodia_fits"), ids=lambda r: f"{r.temp}-{r.food}-{r.threshold_from}")
+@pytest.mark.parametrize(
+    "row", reference("plodia_fits"), ids=lambda r: f"{r.temp}-{r.food}-{r.threshold_from}"
+)
 def test_plodia(instruction_set, row):
     x = np.sqrt(plodia(temp=row.temp, food=row.food))
     # The reference prints thresholds to 16 digits, which may fall just below the observed value.
@@ -58,7 +63,9 @@ def test_plodia(instruction_set, row):
 
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize("ar", [([1], [1]), ([1, 4], [2]), ([], [1, 2, 3, 4, 5, 6])], ids=str)
-@pytest.mark.parametrize("x", [autoregression(0, 120) + 3, counts(1, 120, 2.0)], ids=["smooth", "counts"])
+@pytest.mark.parametrize(
+    "x", [autoregression(0, 120) + 3, counts(1, 120, 2.0)], ids=["smooth", "counts"]
+)
 def test_tar_profile_matches_twin(x, ar, intercept):
     expected = twin_fit.tar_profile(x, ar, 2, 0.1, intercept)
     fit = tarma.fit(x, {"lower": ar[0], "upper": ar[1]}, delay=2, trim=0.1, intercept=intercept)
@@ -68,19 +75,25 @@ def test_tar_profile_matches_twin(x, ar, intercept):
 
 
 def test_best_delay_and_external_variable(lynx):
-    least = {d: min(twin_fit.tar_profile(lynx, ([1, 2],) * 2, d, start=4).values()) for d in (1, 2, 3, 4)}
+    least = {
+        d: min(twin_fit.tar_profile(lynx, ([1, 2],) * 2, d, start=4).values()) for d in (1, 2, 3, 4)
+    }
     fit = tarma.fit(lynx, 2, delay=range(1, 5))
     assert (fit.delay, fit.ssr) == pytest.approx((min(least, key=least.get), min(least.values())))
     variable = autoregression(0, 114)
     expected = twin_fit.tar_profile(lynx, ([1], [1]), 0, variable=variable)
-    assert_allclose(tarma.fit(lynx, delay=0, threshold_variable=variable).ssr_profile, list(expected.values()))
+    assert_allclose(
+        tarma.fit(lynx, delay=0, threshold_variable=variable).ssr_profile, list(expected.values())
+    )
 
 
 @pytest.mark.parametrize(("criterion", "penalty"), [("aic", 2), ("bic", np.log(110))])
 def test_orders_are_chosen_for_each_regime(lynx, criterion, penalty):
     def value(orders):
         lags = [range(1, order + 1) for order in orders]
-        return 110 * np.log(min(twin_fit.tar_profile(lynx, lags, 2, start=4).values())) + penalty * sum(orders)
+        return 110 * np.log(
+            min(twin_fit.tar_profile(lynx, lags, 2, start=4).values())
+        ) + penalty * sum(orders)
 
     best = min(itertools.product(range(1, 5), repeat=2), key=value)
     fit = tarma.fit(lynx, criterion, delay=2, max_order=4)
@@ -106,7 +119,9 @@ def test_residuals_and_errors_match_twin(instruction_set, ar, ma, intercept, cov
     inverse = np.linalg.inv(jacobian.T @ jacobian)
     assert_allclose(inverse @ jacobian.T @ e, 0, atol=1e-5)
     weights = e**2 if cov_type == "hc0" else np.mean(e**2)
-    assert_allclose(fit.bse, np.sqrt(np.diag(inverse @ (jacobian.T * weights) @ jacobian @ inverse)), rtol=1e-5)
+    assert_allclose(
+        fit.bse, np.sqrt(np.diag(inverse @ (jacobian.T * weights) @ jacobian @ inverse)), rtol=1e-5
+    )
 
 
 @pytest.mark.filterwarnings("ignore::tarma.ConvergenceWarning")
@@ -145,7 +160,9 @@ def test_threshold_interval(lynx):
     fit = tarma.fit(lynx, 2, delay=2)
     inside = fit.thresholds[112 * (fit.ssr_profile / fit.ssr - 1) <= -2 * np.log(1 - np.sqrt(0.9))]
     assert fit.threshold_interval(0.9) == (inside[0], lynx[:-2][lynx[:-2] > inside[-1]].min())
-    intervals = np.array([tarma.fit(x).threshold_interval() for x in TAR.simulate(200, size=500, rng=0)])
+    intervals = np.array(
+        [tarma.fit(x).threshold_interval() for x in TAR.simulate(200, size=500, rng=0)]
+    )
     assert np.mean((intervals[:, 0] <= 0) & (intervals[:, 1] >= 0)) >= 0.9
     with pytest.raises(ValueError, match="MA terms"):
         tarma.fit(lynx, 2, 1, 2).threshold_interval()
@@ -160,7 +177,9 @@ def test_the_stability_boundary_warns():
             warnings.simplefilter("always")
             fit = tarma.fit(np.diff(autoregression(seed, 60, 0.0)), 0, 1)
         at_bound = max(abs(fit.params[[1, 3]])) > 0.9989
-        warned = any(w.category is tarma.ConvergenceWarning and "boundary" in str(w.message) for w in caught)
+        warned = any(
+            w.category is tarma.ConvergenceWarning and "boundary" in str(w.message) for w in caught
+        )
         assert fit.on_boundary == at_bound == warned == ("boundary" in fit.summary())
         assert max(abs(fit.params[[1, 3]])) <= 0.999
         fits.append(fit)
@@ -170,7 +189,11 @@ def test_the_stability_boundary_warns():
 @pytest.mark.parametrize(
     ("options", "error", "named"),
     [
-        ({"ar": 2, "threshold": 1.65}, ValueError, "leaves 1 rows in the lower regime and 111 .* 4 and 4"),
+        (
+            {"ar": 2, "threshold": 1.65},
+            ValueError,
+            "leaves 1 rows in the lower regime and 111 .* 4 and 4",
+        ),
         ({"ar": 50}, ValueError, "has 114 and needs at least 156"),
         ({"ar": "aic", "ma": 1}, ValueError, "without MA terms"),
         ({"ar": {"lower": "aic", "upper": "bic"}}, ValueError, "for both"),

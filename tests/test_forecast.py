@@ -1,11 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-
 import tarma
 import twin
 from cases import assert_binomial, autoregression
+from numpy.testing import assert_allclose, assert_array_equal
 from twin_fit import run_model
 
 MODEL = tarma.Model(tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [-0.3], [-0.3]))
@@ -21,7 +20,9 @@ def test_paths_match_twin(options):
     x = MODEL.simulate(200, rng=0)
     fit = tarma.fit(x, **options)
     forecast = fit.forecast(8, level=0.9, n_paths=300, rng=5)
-    expected = [run_model(fit.model, twin.draws("normals", 5, i, 8), x, fit.resid) for i in range(300)]
+    expected = [
+        run_model(fit.model, twin.draws("normals", 5, i, 8), x, fit.resid) for i in range(300)
+    ]
     assert_allclose(forecast.paths, expected, atol=1e-12)
     assert_allclose([forecast.lower, forecast.upper], np.quantile(expected, [0.05, 0.95], axis=0))
     assert forecast.mean[0] == pytest.approx(run_model(fit.model, [0], x, fit.resid)[0])
@@ -31,7 +32,9 @@ def test_paths_match_twin(options):
 def test_resampled_errors_are_the_centred_residuals(lynx):
     fit = tarma.fit(lynx, 2, delay=2, intercept=False)
     forecast = fit.forecast(1, innovations="resample", rng=0)
-    assert_allclose(np.unique(forecast.paths - forecast.mean), np.sort(fit.resid - fit.resid.mean()), atol=1e-12)
+    assert_allclose(
+        np.unique(forecast.paths - forecast.mean), np.sort(fit.resid - fit.resid.mean()), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("innovations", ["gaussian", "resample"])
@@ -96,7 +99,9 @@ def test_a_fit_does_not_follow_later_changes_to_its_input(lynx):
     assert_array_equal(fit.forecast(2, rng=0).mean, before)
 
 
-@pytest.mark.parametrize("options", [{"steps": 0}, {"level": 95}, {"n_paths": 0}, {"innovations": "t"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{"steps": 0}, {"level": 95}, {"n_paths": 0}, {"innovations": "t"}], ids=str
+)
 def test_bad_forecasts(lynx, options):
     with pytest.raises(ValueError, match=next(iter(options))):
         tarma.fit(lynx).forecast(**{"steps": 3} | options)

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from numpy.testing import assert_array_equal
-
 import tarma
+from numpy.testing import assert_array_equal
 
 CLEAN = tarma.datasets.lynx()  # whole numbers, so every type holds them exactly
 OTHER = tarma.datasets.sunspots()[:114]
@@ -75,17 +74,24 @@ SERIES_ENTRIES = {
 }
 EXTERNAL = tarma.fit(OTHER, threshold_variable=CLEAN)
 OTHER_ENTRIES = {
-    "test variable": lambda x: tarma.suplm_test(OTHER, 1, threshold_variable=x, bootstrap=None).lm_path,
+    "test variable": lambda x: (
+        tarma.suplm_test(OTHER, 1, threshold_variable=x, bootstrap=None).lm_path
+    ),
     "fit variable": lambda x: tarma.fit(OTHER, threshold_variable=x).params,
-    "future variable": lambda x: EXTERNAL.forecast(114, threshold_variable=x, n_paths=2, rng=0).paths,
-    "innovations": lambda x: tarma.Model(tarma.Regime(ar=[0.5])).simulate(100, burn_in=14, innovations=x),
+    "future variable": lambda x: (
+        EXTERNAL.forecast(114, threshold_variable=x, n_paths=2, rng=0).paths
+    ),
+    "innovations": lambda x: tarma.Model(tarma.Regime(ar=[0.5])).simulate(
+        100, burn_in=14, innovations=x
+    ),
 }
 ENTRIES = SERIES_ENTRIES | OTHER_ENTRIES
 
 
 @pytest.mark.parametrize(
     ("entry", "form"),
-    [(e, f) for e in ENTRIES for f in SAME_LENGTH] + [(e, f) for e in SERIES_ENTRIES for f in PADDED],
+    [(e, f) for e in ENTRIES for f in SAME_LENGTH]
+    + [(e, f) for e in SERIES_ENTRIES for f in PADDED],
 )
 def test_equivalent_forms_give_the_same_result(entry, form):
     data = (SAME_LENGTH | PADDED)[form](CLEAN)

@@ -2,16 +2,17 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
-
 import tarma
 from cases import autoregression
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 
 @pytest.fixture
 def frame(lynx):
-    return pd.DataFrame({"lynx": lynx} | {name: autoregression(i, 114) for i, name in enumerate("abcd")})
+    return pd.DataFrame(
+        {"lynx": lynx} | {name: autoregression(i, 114) for i, name in enumerate("abcd")}
+    )
 
 
 def run(data, **options):
@@ -43,7 +44,9 @@ def test_adjustments(frame):
     holm = np.minimum(np.maximum.accumulate(start[ascending] * np.arange(5, 0, -1)), 1)
     assert_allclose(table.pvalue_adjusted.to_numpy()[ascending], holm)
     assert table.pvalue["lynx"] == 0 < table.pvalue_adjusted["lynx"]
-    assert_allclose(run(frame, adjust="bh").to_frame().pvalue_adjusted, stats.false_discovery_control(start))
+    assert_allclose(
+        run(frame, adjust="bh").to_frame().pvalue_adjusted, stats.false_discovery_control(start)
+    )
     assert_array_equal(run(frame, adjust=None).to_frame().pvalue_adjusted, table.pvalue)
 
 
@@ -78,7 +81,9 @@ def test_a_shared_threshold_variable_follows_each_series(frame):
     frame.loc[:9, "b"] = np.nan
     panel = run(frame[["b", "c"]], threshold_variable=frame.a)
     for name, result in panel.items():
-        alone = tarma.suplm_test(frame[name], 2, 2, threshold_variable=frame.a, n_resamples=499, rng=result.seed)
+        alone = tarma.suplm_test(
+            frame[name], 2, 2, threshold_variable=frame.a, n_resamples=499, rng=result.seed
+        )
         assert result.to_dict() == alone.to_dict()
     assert (panel["b"].nobs, panel["c"].nobs) == (102, 112)
 

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
+import twin
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-
-import twin
 from tarma import Model, Regime
 from twin_fit import run_model
 
@@ -65,8 +64,16 @@ def test_lists_and_mappings_give_the_same_model():
         (lambda: Model(Regime(), delay=0), ValueError, "delay"),
         (lambda: MODELS[0].simulate(0), ValueError, "n must"),
         (lambda: MODELS[0].simulate(10, innovations=np.ones(10)), ValueError, r"\(510,\)"),
-        (lambda: MODELS[0].simulate(2, burn_in=0, innovations=[1, np.nan]), ValueError, "position 1"),
-        (lambda: MODELS[0].simulate(2, threshold_variable=[1, 2]), ValueError, "no threshold_variable"),
+        (
+            lambda: MODELS[0].simulate(2, burn_in=0, innovations=[1, np.nan]),
+            ValueError,
+            "position 1",
+        ),
+        (
+            lambda: MODELS[0].simulate(2, threshold_variable=[1, 2]),
+            ValueError,
+            "no threshold_variable",
+        ),
     ],
 )
 def test_bad_models_and_options(build, error, named):

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-
 import tarma
 import twin
 from cases import autoregression, counts, plodia, real_series, reference
+from numpy.testing import assert_allclose, assert_array_equal
 
 
 def observed(x, *args, **options):
@@ -28,7 +27,9 @@ def assert_path_matches(x, order, delay, rtol=1e-7, **options):
 def test_reference_statistics(row, robust):
     x = real_series(row.data, row.column, row.transform)
     result = observed(x, row.order, row.delay, trim=row.trim, robust=robust)
-    expected = (row.robust_statistic, row.robust_threshold) if robust else (row.statistic, row.threshold)
+    expected = (
+        (row.robust_statistic, row.robust_threshold) if robust else (row.statistic, row.threshold)
+    )
     assert (result.statistic, result.threshold) == pytest.approx(expected, rel=1e-8)
     assert result.nobs == row.nobs
 
@@ -38,9 +39,13 @@ def test_reference_statistics(row, robust):
 def test_path_matches_twin(seed, robust):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(70, 200))
-    x = [autoregression(seed, n), autoregression(seed, n, 0.8).round(), counts(seed, n, 2.0)][seed % 3]
+    x = [autoregression(seed, n), autoregression(seed, n, 0.8).round(), counts(seed, n, 2.0)][
+        seed % 3
+    ]
     trim = [0.25, 0.15, (0.2, 0.6)][rng.integers(3)]
-    assert_path_matches(x, int(rng.integers(0, 6)), int(rng.integers(1, 8)), trim=trim, robust=robust)
+    assert_path_matches(
+        x, int(rng.integers(0, 6)), int(rng.integers(1, 8)), trim=trim, robust=robust
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,11 +89,14 @@ def test_one_outlier_costs_no_digits():
     assert_allclose(result.lm_path, expected, rtol=1e-8)
 
 
-@pytest.mark.parametrize(("shift", "scale"), [(1e5, 1), (1e8, 1), (0, 1e100), (0, 1e-100), (0, 1e290), (0, 1e-290)])
+@pytest.mark.parametrize(
+    ("shift", "scale"), [(1e5, 1), (1e8, 1), (0, 1e100), (0, 1e-100), (0, 1e290), (0, 1e-290)]
+)
 @pytest.mark.parametrize("options", [{}, {"robust": True}, {"null_fit": "mle"}], ids=str)
 def test_location_and_scale_do_not_matter(lynx, shift, scale, options):
     plain, moved = (
-        tarma.suplm_test(x, 2, 2, n_resamples=50, rng=1, **options) for x in (lynx, shift + scale * lynx)
+        tarma.suplm_test(x, 2, 2, n_resamples=50, rng=1, **options)
+        for x in (lynx, shift + scale * lynx)
     )
     assert moved.statistic == pytest.approx(plain.statistic, abs=1e-5)
     assert_allclose(moved.null_distribution, plain.null_distribution, rtol=1e-5)
@@ -97,7 +105,9 @@ def test_location_and_scale_do_not_matter(lynx, shift, scale, options):
 def test_null_model_is_the_least_squares_fit(lynx):
     beta, _, variance = twin.fit_null(lynx, 2, 3)
     regime = observed(lynx, 2, 3).null_model.lower
-    assert [regime.const, regime.ar[1], regime.ar[2], regime.sigma**2] == pytest.approx([*beta, variance])
+    assert [regime.const, regime.ar[1], regime.ar[2], regime.sigma**2] == pytest.approx(
+        [*beta, variance]
+    )
 
 
 @pytest.mark.parametrize("criterion", ["aic", "bic"])
@@ -110,7 +120,9 @@ def test_order_selection_matches_twin(criterion, seed):
     assert by_default.statistic == observed(x, by_default.order).statistic
 
 
-@pytest.mark.parametrize(("order", "delay", "phi"), [(0, 1, 0.3), (1, 1, 0.95), (1, 3, -0.9), (2, 1, 0.7), (4, 2, 0.9)])
+@pytest.mark.parametrize(
+    ("order", "delay", "phi"), [(0, 1, 0.3), (1, 1, 0.95), (1, 3, -0.9), (2, 1, 0.7), (4, 2, 0.9)]
+)
 def test_exact_likelihood_matches_twin(order, delay, phi):
     assert_path_matches(autoregression(order, 70, phi), order, delay, null_fit="mle", rtol=1e-5)
 
@@ -132,7 +144,9 @@ def test_plodia(row):
         assert result.statistic == pytest.approx(getattr(row, f"{null_fit}_statistic"), abs=digits)
         p = getattr(row, f"{null_fit}_pvalue")
         # Four standard errors of the difference, and the rounding of the reference.
-        assert result.pvalue == pytest.approx(p, abs=4 * np.sqrt(2 * max(p * (1 - p), 5e-4) / 50_000) + 5e-4)
+        assert result.pvalue == pytest.approx(
+            p, abs=4 * np.sqrt(2 * max(p * (1 - p), 5e-4) / 50_000) + 5e-4
+        )
     # The value printed for box 1 follows from neither fit.
     assert (abs(result.statistic - row.paper_statistic) <= 0.01) == (row.boxes != "1")
 
@@ -147,7 +161,10 @@ def test_nile_break():
 
 
 def test_river_temperature():
-    flow, temperature = real_series("ice_river", "flow_jok", "log10"), real_series("ice_river", "temp")
+    flow, temperature = (
+        real_series("ice_river", "flow_jok", "log10"),
+        real_series("ice_river", "temp"),
+    )
     result = observed(flow, 4, 0, trim=0.15, threshold_variable=temperature)
     assert result.statistic == pytest.approx(197.100300, abs=5e-7)
     assert result.threshold == 1.5

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
-from scipy import stats
-
 import tarma
 from cases import assert_binomial
+from numpy.testing import assert_array_equal
+from scipy import stats
 from tarma import Model, Regime
 
 LINEAR = Model(Regime(-0.1, [-0.8]))
@@ -36,7 +35,9 @@ def test_a_study_tests_the_simulated_series_as_a_panel_would():
     panel = tarma.suplm_panel(M1.simulate(60, size=6, rng=2).T, 1, n_resamples=99, rng=2)
     assert_array_equal(study.statistics, [result.statistic for result in panel.values()])
     assert_array_equal(study.pvalues, [result.pvalue for result in panel.values()])
-    assert_array_equal(study.pvalues_asymptotic, [result.pvalue_asymptotic for result in panel.values()])
+    assert_array_equal(
+        study.pvalues_asymptotic, [result.pvalue_asymptotic for result in panel.values()]
+    )
 
 
 def test_threads_do_not_change_a_study():
@@ -45,7 +46,9 @@ def test_threads_do_not_change_a_study():
 
 
 def test_size_correction():
-    null, power = (tarma.power_study(m, 50, n_series=400, n_resamples=200, rng=3) for m in (LINEAR, M1))
+    null, power = (
+        tarma.power_study(m, 50, n_series=400, n_resamples=200, rng=3) for m in (LINEAR, M1)
+    )
     assert null.size_corrected(null).asymptotic_rate == 0.05
     assert 0.04 <= null.size_corrected(null).bootstrap_rate <= 0.05
     critical = np.sort(null.statistics)[-21]

@@ -124,7 +124,9 @@ def path(z, e, variance, q, trim, robust):
     return values
 
 
-def paths(x, order, delay, trim=0.25, robust=False, null_fit="ols", threshold_variable=None, y=None):
+def paths(
+    x, order, delay, trim=0.25, robust=False, null_fit="ols", threshold_variable=None, y=None
+):
     """The path at each delay. `y` replaces the response, as the fixed-regressor bootstrap does."""
     delays = np.atleast_1d(delay)
     start = max(order, delays.max())

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import optimize
-
 from twin import candidates, has_full_rank, least_squares
 
 
@@ -27,17 +26,22 @@ def residuals(params, x, ar, ma, delay, threshold, intercept=True):
     e = np.zeros(len(x))
     for t in range(start, len(x)):
         side = int(x[t - delay] > threshold)
-        terms = [1.0] * intercept + [x[t - lag] for lag in ar[side]] + [e[t - lag] for lag in ma[side]]
+        terms = (
+            [1.0] * intercept + [x[t - lag] for lag in ar[side]] + [e[t - lag] for lag in ma[side]]
+        )
         e[t] = x[t] - np.dot(coefficients[side], terms)
     return e[start:]
 
 
 def tarma_profile(x, ar, ma, delay, thresholds):
     """SciPy's least squares from zero at each threshold, with each MA coefficient within 0.999."""
-    limit = np.concatenate([[np.inf] * (1 + len(a)) + [0.999] * len(m) for a, m in zip(ar, ma, strict=True)])
+    limit = np.concatenate(
+        [[np.inf] * (1 + len(a)) + [0.999] * len(m) for a, m in zip(ar, ma, strict=True)]
+    )
     return np.array(
         [
-            2 * optimize.least_squares(
+            2
+            * optimize.least_squares(
                 residuals, np.zeros(len(limit)), bounds=(-limit, limit), args=(x, ar, ma, delay, r)
             ).cost
             for r in thresholds
@@ -50,12 +54,17 @@ def tar_profile(x, ar, delay, trim=0.25, intercept=True, start=None, variable=No
     start = start or max(delay, *ar[0], *ar[1])
     y, q = x[start:], (x if variable is None else variable)[start - delay : len(x) - delay]
     designs = [
-        np.column_stack([np.ones((len(y), int(intercept)))] + [x[start - lag : -lag] for lag in lags])
+        np.column_stack(
+            [np.ones((len(y), int(intercept)))] + [x[start - lag : -lag] for lag in lags]
+        )
         for lags in ar
     ]
     profile = {}
     for threshold in candidates(q, trim):
-        parts = [(z[rows], y[rows]) for z, rows in zip(designs, (q <= threshold, q > threshold), strict=True)]
+        parts = [
+            (z[rows], y[rows])
+            for z, rows in zip(designs, (q <= threshold, q > threshold), strict=True)
+        ]
         if all(len(z) > z.shape[1] and has_full_rank(z) for z, _ in parts):
             profile[threshold] = sum(np.sum((y - z @ least_squares(z, y)) ** 2) for z, y in parts)
     return profile

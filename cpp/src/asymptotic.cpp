@@ -21,7 +21,8 @@ using Complex = std::complex<double>;
 
 /// M'(a, b, z) / M(a, b, z), by the recurrence in b, which is stable downwards.
 Complex kummer_log_derivative(Complex a, double b, double z) {
-  const int depth = static_cast<int>(std::fmax(z - b, 0.0) + 4 * std::sqrt((std::abs(a) + 4) * z)) + 16;
+  const int depth =
+      static_cast<int>(std::fmax(z - b, 0.0) + 4 * std::sqrt((std::abs(a) + 4) * z)) + 16;
   Complex ratio = 1.0;  // M(a, c + 1, z) / M(a, c, z)
   for (int step = depth; step > 0; --step) {
     const double c = b + step;

@@ -60,7 +60,8 @@ std::vector<double> keep_factors(const BootstrapDesign& design, const Candidates
   Scratch scratch;
   const Arena arena(scratch.workspace(small_matrix_bytes(k)));
   for (const bool upper : {false, true}) {
-    const Walk walk = upper ? upper_walk(candidates.window, rows.rows) : lower_walk(candidates.window);
+    const Walk walk =
+        upper ? upper_walk(candidates.window, rows.rows) : lower_walk(candidates.window);
     sweep(k, rows, walk, marks.data(), nullptr, arena, monitor, [&](const RegimeFit& fit) {
       std::copy_n(fit.factor, triangle_size(k + 1), &factors[kept_factor(k, fit.candidate, upper)]);
       if (std::isnan(fit.explained)) marks[fit.candidate] = NAN;
@@ -76,7 +77,8 @@ class SharedOrders {
     // The factors grow with the square of the order. Past this, resamples factorise for themselves.
     Index room = std::max<Index>(Index{1} << 21, 11 * std::ssize(design.series.values));
     for (const Candidates& candidates : design.shared) {
-      SharedOrder order{candidates.order.data(), candidates.window, candidates.marks.data(), nullptr};
+      SharedOrder order{candidates.order.data(), candidates.window, candidates.marks.data(),
+                        nullptr};
       const Index needed = kept_factor(design.null.order() + 1, candidates.size(), false);
       if (want_factors && needed > 0 && needed <= room) {
         room -= needed;
@@ -88,7 +90,9 @@ class SharedOrders {
     }
   }
 
-  [[nodiscard]] const SharedOrder* data() const { return orders_.empty() ? nullptr : orders_.data(); }
+  [[nodiscard]] const SharedOrder* data() const {
+    return orders_.empty() ? nullptr : orders_.data();
+  }
 
  private:
   std::vector<SharedOrder> orders_;
@@ -106,14 +110,13 @@ void run_job(const ResampleJob& job, const Execution& execution, std::span<doubl
   const Index per_task = std::max<Index>(batches, 1) * kernels.lanes;
   std::vector<Scratch> scratch(threads);
   if (job.clock != nullptr) job.clock->last_lap = std::chrono::steady_clock::now();
-  parallel_for((total + per_task - 1) / per_task, threads, execution.monitor,
-               [&](Index task, int worker) {
-                 const Index first = task * per_task;
-                 const Index count = std::min(per_task, total - first);
-                 kernels.resample(job, scratch[worker].workspace(bytes), first, count,
-                                  &statistics[first]);
-                 if (execution.counts_resamples) execution.monitor.advance(count);
-               });
+  parallel_for(
+      (total + per_task - 1) / per_task, threads, execution.monitor, [&](Index task, int worker) {
+        const Index first = task * per_task;
+        const Index count = std::min(per_task, total - first);
+        kernels.resample(job, scratch[worker].workspace(bytes), first, count, &statistics[first]);
+        if (execution.counts_resamples) execution.monitor.advance(count);
+      });
 }
 
 }  // namespace

@@ -62,8 +62,9 @@ void check_finite(const char* name, std::span<const double> values) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::abs(values[i]) <= 1e300) continue;
     if (std::isnan(values[i])) {
-      throw InvalidSeries(message(name, " has a missing value at position ", i, ". Dropping it ",
-                                  "would shift the lags: fill it in, or use a stretch without gaps"));
+      throw InvalidSeries(
+          message(name, " has a missing value at position ", i, ". Dropping it ",
+                  "would shift the lags: fill it in, or use a stretch without gaps"));
     }
     if (std::isinf(values[i])) {
       throw InvalidSeries(message(name, " has an infinite value at position ", i,

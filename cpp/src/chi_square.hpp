@@ -6,7 +6,7 @@
 namespace tarma::detail {
 
 struct ChiSquareAt {
-  double tail;             ///< The chance of a larger value.
+  double tail;  ///< The chance of a larger value.
   double x_times_density;
 };
 

@@ -24,7 +24,8 @@ void check_forecast(const FitResult& fit, const Recursion& model, std::span<cons
   check_finite("the residuals", fit.residuals);
   check_finite("threshold_variable", options.threshold_variable);
   if (std::ssize(x) < model.memory() || fit.residuals.empty()) {
-    throw InvalidSeries(message("a forecast needs the fit's residuals and at least ", model.memory(),
+    throw InvalidSeries(message("a forecast needs the fit's residuals and at least ",
+                                model.memory(),
                                 " values of the series. Pass the series that was fitted"));
   }
   const Index future = std::ssize(options.threshold_variable) - std::ssize(x);
@@ -32,9 +33,10 @@ void check_forecast(const FitResult& fit, const Recursion& model, std::span<cons
     throw InvalidOption("the series sets its own regime in this fit. Leave threshold_variable out");
   }
   if (fit.model.external && future < steps - model.delay()) {
-    throw InvalidOption(message("a forecast of ", steps, " steps at delay ", model.delay(), " needs ",
-                                steps - model.delay(), " future values of the threshold variable, ",
-                                "but has ", future, ". Pass them in threshold_variable"));
+    throw InvalidOption(message("a forecast of ", steps, " steps at delay ", model.delay(),
+                                " needs ", steps - model.delay(),
+                                " future values of the threshold variable, ", "but has ", future,
+                                ". Pass them in threshold_variable"));
   }
 }
 

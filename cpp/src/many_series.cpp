@@ -24,7 +24,8 @@ void for_each_series(Index count, const TestOptions& options,
 }
 
 std::uint64_t series_seed(std::uint64_t seed, Index i) {
-  // Output 0 keys the streams of the seed itself, which a study's simulation uses. 53 bits survive JSON.
+  // Output 0 keys the streams of the seed itself, which a study's simulation uses. 53 bits survive
+  // JSON.
   return split_mix(split_mix(seed, std::uint64_t{1}), static_cast<std::uint64_t>(i)) >> 11;
 }
 
@@ -42,7 +43,8 @@ PanelEntry try_test(std::span<const double> x, const TestOptions& options, std::
   }
 }
 
-std::vector<PanelEntry> test_members(std::span<const PanelMember> members, const TestOptions& options) {
+std::vector<PanelEntry> test_members(std::span<const PanelMember> members,
+                                     const TestOptions& options) {
   const std::uint64_t seed = seed_or_random(options.seed);
   std::vector<PanelEntry> entries(members.size());
   for_each_series(std::ssize(members), options, [&](Index i, const Execution& execution) {

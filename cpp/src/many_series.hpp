@@ -28,7 +28,8 @@ struct PanelMember {
 };
 
 /// The options must have been checked.
-std::vector<PanelEntry> test_members(std::span<const PanelMember> members, const TestOptions& options);
+std::vector<PanelEntry> test_members(std::span<const PanelMember> members,
+                                     const TestOptions& options);
 
 /// Everything that power_study refuses before it starts.
 void check_study(const Model& model, Index n, const StudyOptions& options);

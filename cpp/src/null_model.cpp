@@ -12,7 +12,8 @@
 namespace tarma::detail {
 namespace {
 
-LeastSquares autoregression(const std::vector<double>& x, int order, Index start, Monitor& monitor) {
+LeastSquares autoregression(const std::vector<double>& x, int order, Index start,
+                            Monitor& monitor) {
   return LeastSquares::of(std::ssize(x) - start, order + 1, monitor, [&](Index row, int j) {
     return j == 0 ? 1.0 : x[start + row - (j <= order ? j : 0)];
   });
@@ -73,7 +74,8 @@ int choose_order(const Standardised& series, Criterion criterion, int max_order,
   for (int order = 1; order <= highest; ++order) {
     const double ssr = fit.ssr(order + 1);
     if (series.is_rounding(ssr, rows)) return order;
-    const double value = static_cast<double>(rows) * std::log(ssr) + penalty(criterion, rows) * order;
+    const double value =
+        static_cast<double>(rows) * std::log(ssr) + penalty(criterion, rows) * order;
     if (value < best) {
       best = value;
       best_order = order;
@@ -92,19 +94,23 @@ NullModel fit_null(const Standardised& series, int order, Index start, NullFit m
   if (series.is_rounding(fit.ssr(independent), rows) || (order == 0 && series.is_straight_line())) {
     throw InvalidSeries(
         "the series is constant or exactly linear in its own past, to within rounding, so there is "
-        "no noise to test. Check that it is the measured series, and not a time index or a formula");
+        "no noise to test. Check that it is the measured series, and not a time index or a "
+        "formula");
   }
   if (independent <= order) {
     throw InvalidSeries(message("lag ", independent, " of the series is constant or an exact ",
                                 "linear function of the earlier lags. Use a lower order"));
   }
 
-  NullModel model{fit.coefficients(), std::vector<double>(rows),
-                  fit.ssr(order + 1) / static_cast<double>(rows - order - 1), {}};
+  NullModel model{fit.coefficients(),
+                  std::vector<double>(rows),
+                  fit.ssr(order + 1) / static_cast<double>(rows - order - 1),
+                  {}};
   if (method == NullFit::mle) switch_to_exact_likelihood(x, start, model, monitor);
   for_rows(0, rows, monitor, [&](Index row) {
     double residual = x[start + row] - model.coefficients[0];
-    for (int lag = 1; lag <= order; ++lag) residual -= model.coefficients[lag] * x[start + row - lag];
+    for (int lag = 1; lag <= order; ++lag)
+      residual -= model.coefficients[lag] * x[start + row - lag];
     model.residuals[row] = residual;
     return true;
   });

@@ -11,7 +11,8 @@ std::vector<PanelEntry> suplm_panel(std::span<const std::span<const double>> ser
   detail::check_test_options(options, !options.threshold_variable.empty());
   std::vector<detail::PanelMember> members;
   members.reserve(series.size());
-  for (const auto& x : series) members.push_back({x, options.threshold_variable, std::ssize(members)});
+  for (const auto& x : series)
+    members.push_back({x, options.threshold_variable, std::ssize(members)});
   return detail::test_members(members, options);
 }
 

@@ -10,7 +10,8 @@ namespace {
 
 void check_regime(const Regime& regime) {
   const auto check_number = [](const char* name, double value) {
-    if (!std::isfinite(value)) throw InvalidOption(message(name, " must be finite, but is ", value));
+    if (!std::isfinite(value))
+      throw InvalidOption(message(name, " must be finite, but is ", value));
   };
   check_number("the constant", regime.constant);
   check_number("sigma", regime.sigma);

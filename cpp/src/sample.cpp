@@ -25,7 +25,8 @@ bool is_enough(Index length, const RowNeeds& needs) {
   const Index rows = length - needs.start;
   if (rows < needs.lower + needs.upper + 2) return false;
   if (!needs.trim) return true;
-  const Window window = with_room(trimmed_window(rows, *needs.trim), rows, needs.lower, needs.upper);
+  const Window window =
+      with_room(trimmed_window(rows, *needs.trim), rows, needs.lower, needs.upper);
   return window.first <= window.last;
 }
 
@@ -79,11 +80,10 @@ void require_length(Index length, const RowNeeds& needs, const char* task) {
   Index needed = length + 1;
   const Index give_up = length + 1'000'000;
   while (needed < give_up && !is_enough(needed, needs)) ++needed;
-  throw InvalidSeries(message("too few values to ", task, ": the series has ", length,
-                              " and needs at least ", needed, ". The lags and delay use up ",
-                              needs.start, ", and the regimes need ", needs.lower, " and ",
-                              needs.upper, " rows. Lower the order or the delay",
-                              needs.trim ? ", or trim less" : ""));
+  throw InvalidSeries(message(
+      "too few values to ", task, ": the series has ", length, " and needs at least ", needed,
+      ". The lags and delay use up ", needs.start, ", and the regimes need ", needs.lower, " and ",
+      needs.upper, " rows. Lower the order or the delay", needs.trim ? ", or trim less" : ""));
 }
 
 int default_max_order(Index length, Trim trim) {
@@ -107,7 +107,8 @@ Candidates::Candidates(const double* variable, Index rows, Trim trim, Index lowe
     marked = mark_candidates([&](Index i) { return sorted(i); }, rows, trimmed, marks.data());
   }
   window = with_room(marked, rows, lower_rows, upper_rows);
-  if (tied) marks.erase(marks.begin(), marks.begin() + std::min(window.first - marked.first, size()));
+  if (tied)
+    marks.erase(marks.begin(), marks.begin() + std::min(window.first - marked.first, size()));
   marks.resize(std::max<Index>(window.last - window.first + 1, 0));
 }
 
@@ -138,7 +139,8 @@ void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_
   if (std::ranges::count(candidates.marks, 0.0) > 0) {
     throw NoUsableThreshold(
         "no usable threshold: at every candidate, one regime's lagged values are constant or "
-        "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try a "
+        "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try "
+        "a "
         "lower order, another delay or a smaller trim, or transform the series");
   }
   const double lowest = candidates.values[candidates.order[trimmed_window(rows, trim).first - 1]];

@@ -58,7 +58,9 @@ struct Candidates {
                        Index upper_rows);
 
   [[nodiscard]] Index size() const { return std::ssize(marks); }
-  [[nodiscard]] double threshold(Index candidate) const { return sorted(window.first + candidate - 1); }
+  [[nodiscard]] double threshold(Index candidate) const {
+    return sorted(window.first + candidate - 1);
+  }
   /// The least value in the upper regime.
   [[nodiscard]] double next_value(Index candidate) const;
 

@@ -13,15 +13,18 @@ void detail::simulate_series(const Recursion& model, const SimulationOptions& op
                              std::uint64_t seed, Index number, std::span<double> out,
                              Monitor& monitor) {
   const Index steps = options.burn_in + std::ssize(out);
-  const double* given = options.innovations.empty() ? nullptr : &options.innovations[number * steps];
+  const double* given =
+      options.innovations.empty() ? nullptr : &options.innovations[number * steps];
   Trajectory path(model);
   Noise noise(seed, number);
   for_rows(0, steps, monitor, [&](Index step) {
     const Index t = step - options.burn_in;
-    const double* external = options.threshold_variable.empty()
-                                 ? nullptr
-                                 : &options.threshold_variable[std::max<Index>(t - model.delay(), 0)];
-    const double value = path.advance(given != nullptr ? given[step] : noise.normal(), external).value;
+    const double* external =
+        options.threshold_variable.empty()
+            ? nullptr
+            : &options.threshold_variable[std::max<Index>(t - model.delay(), 0)];
+    const double value =
+        path.advance(given != nullptr ? given[step] : noise.normal(), external).value;
     if (t >= 0) out[t] = value;
     return true;
   });
@@ -54,10 +57,11 @@ std::vector<double> simulate(const Model& model, std::int64_t n, const Simulatio
   std::vector<double> values(n * options.size);
   Monitor monitor(options.progress);
   monitor.expect(options.size);
-  parallel_for(options.size, thread_count(options.n_threads), monitor, [&](Index i, int /*worker*/) {
-    simulate_series(recursion, options, seed, i, std::span(values).subspan(i * n, n), monitor);
-    monitor.advance(1);
-  });
+  parallel_for(
+      options.size, thread_count(options.n_threads), monitor, [&](Index i, int /*worker*/) {
+        simulate_series(recursion, options, seed, i, std::span(values).subspan(i * n, n), monitor);
+        monitor.advance(1);
+      });
   monitor.finish();
   return values;
 }

@@ -21,8 +21,8 @@ class RadixSorter {
  public:
   explicit RadixSorter(const double* values) : values_(values) {}
 
-  /// `items` holds the bits of the rows' values, which lie between low and high. `spare` is as long.
-  /// Returns whether there are ties.
+  /// `items` holds the bits of the rows' values, which lie between low and high. `spare` is as
+  /// long. Returns whether there are ties.
   bool sort(Row* rows, Index count, Item* items, Item* spare, double low, double high,
             int level) const {
     if (low == high) return count > 1;
@@ -84,8 +84,8 @@ class RadixSorter {
       if (first >= 8) fetch(rows + spare[first - 8] - 1);
       // Going backwards, the run's own part of `spare` lies past the list entries still needed.
       const auto begin = static_cast<Index>(spare[first]) - 1;
-      tied |= sort_from_values(rows + begin, last - first + 2, items + begin, spare + begin,
-                               level + 1);
+      tied |=
+          sort_from_values(rows + begin, last - first + 2, items + begin, spare + begin, level + 1);
       last = first - 1;
     }
     return tied;

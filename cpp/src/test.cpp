@@ -63,10 +63,12 @@ void record_path(int delay, const Candidates& candidates, const std::vector<doub
 
 void record_resamples(std::vector<double> statistics, TestResult& result) {
   const Index asked = std::ssize(statistics);
-  result.n_failed = static_cast<Index>(std::erase_if(statistics, [](double s) { return std::isnan(s); }));
+  result.n_failed =
+      static_cast<Index>(std::erase_if(statistics, [](double s) { return std::isnan(s); }));
   if (100 * result.n_failed > asked) {
     throw NumericalFailure(message(
-        result.n_failed, " of ", asked, " resamples have no finite statistic, which is more than 1%. ",
+        result.n_failed, " of ", asked,
+        " resamples have no finite statistic, which is more than 1%. ",
         result.stationary ? "They have no usable threshold, as happens with many ties or a huge "
                             "outlier. Transform the series, or use the fixed-regressor bootstrap"
                           : "The fitted autoregression is not stationary, and they explode. "
@@ -81,11 +83,13 @@ void record_resamples(std::vector<double> statistics, TestResult& result) {
 
 int order_of(const Standardised& series, const TestOptions& options, Trim trim, Monitor& monitor) {
   if (const int* order = std::get_if<int>(&options.order)) return *order;
-  const int highest = options.max_order.value_or(default_max_order(std::ssize(series.values), trim));
+  const int highest =
+      options.max_order.value_or(default_max_order(std::ssize(series.values), trim));
   return choose_order(series, std::get<Criterion>(options.order), highest, monitor);
 }
 
-TestResult run_alone(std::span<const double> x, const TestOptions& options, Alternative alternative) {
+TestResult run_alone(std::span<const double> x, const TestOptions& options,
+                     Alternative alternative) {
   check_test_options(options, !options.threshold_variable.empty());
   Monitor monitor(options.progress);
   if (options.bootstrap != Bootstrap::none) monitor.expect(options.n_resamples);
@@ -132,7 +136,8 @@ TestResult run_test(std::span<const double> x, const TestOptions& options, Alter
     monitor.checkpoint();
     Candidates candidates(&variable[start - delay], result.nobs, trim, k, k);
     record_path(delay, candidates,
-                sample_path(&series.values[start], null, candidates, options.robust, monitor), result);
+                sample_path(&series.values[start], null, candidates, options.robust, monitor),
+                result);
     if (delay == delays.back() && result.delay_statistics.empty()) {
       explain_no_threshold(candidates, trim, k);
     }

@@ -9,10 +9,11 @@ Regime to_regime(py::handle regime) {
 }
 
 Bootstrap to_bootstrap(py::handle name) {
-  static const std::map<std::string, Bootstrap> by_name{{"iid", Bootstrap::iid},
-                                                        {"wild", Bootstrap::wild},
-                                                        {"wild-normal", Bootstrap::wild_normal},
-                                                        {"fixed-regressor", Bootstrap::fixed_regressor}};
+  static const std::map<std::string, Bootstrap> by_name{
+      {"iid", Bootstrap::iid},
+      {"wild", Bootstrap::wild},
+      {"wild-normal", Bootstrap::wild_normal},
+      {"fixed-regressor", Bootstrap::fixed_regressor}};
   return name.is_none() ? Bootstrap::none : by_name.at(name.cast<std::string>());
 }
 
@@ -30,7 +31,8 @@ std::span<const double> view(py::handle array) {
 py::array to_array(std::vector<double>&& values) {
   if (values.size() <= 4096) return py::array_t<double>(std::ssize(values), values.data());
   auto owned = std::make_unique<std::vector<double>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  const py::capsule owner(owned.get(),
+                          [](void* p) { delete static_cast<std::vector<double>*>(p); });
   const std::vector<double>* kept = owned.release();
   return py::array_t<double>(std::ssize(*kept), kept->data(), owner);
 }

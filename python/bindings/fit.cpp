@@ -15,18 +15,19 @@ RegimeTerms to_terms(py::handle ar, py::handle ma) {
 }
 
 py::dict run_fit(py::handle x, py::handle variable, const py::dict& settings, py::handle reporter) {
-  const FitOptions options{
-      .lower = to_terms(settings["lower_ar"], settings["lower_ma"]),
-      .upper = to_terms(settings["upper_ar"], settings["upper_ma"]),
-      .delay = settings["delays"].cast<std::vector<int>>(),
-      .threshold = settings["threshold"].cast<std::optional<double>>(),
-      .trim = to_trim(settings["trim"]),
-      .intercept = settings["intercept"].cast<bool>(),
-      .max_order = settings["max_order"].cast<std::optional<int>>(),
-      .threshold_variable = view(variable),
-      .cov_type = settings["cov_type"].cast<std::string>() == "hc0" ? Covariance::hc0 : Covariance::classic,
-      .n_threads = settings["n_threads"].cast<int>(),
-      .progress = to_progress(reporter)};
+  const FitOptions options{.lower = to_terms(settings["lower_ar"], settings["lower_ma"]),
+                           .upper = to_terms(settings["upper_ar"], settings["upper_ma"]),
+                           .delay = settings["delays"].cast<std::vector<int>>(),
+                           .threshold = settings["threshold"].cast<std::optional<double>>(),
+                           .trim = to_trim(settings["trim"]),
+                           .intercept = settings["intercept"].cast<bool>(),
+                           .max_order = settings["max_order"].cast<std::optional<int>>(),
+                           .threshold_variable = view(variable),
+                           .cov_type = settings["cov_type"].cast<std::string>() == "hc0"
+                                           ? Covariance::hc0
+                                           : Covariance::classic,
+                           .n_threads = settings["n_threads"].cast<int>(),
+                           .progress = to_progress(reporter)};
   FitResult result = without_gil([&, values = view(x)] { return fit(values, options); });
   py::dict fields;
   fields["lower"] = from_regime(result.model.lower);

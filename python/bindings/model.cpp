@@ -13,7 +13,8 @@ py::array run_simulation(py::handle model, std::int64_t n, std::int64_t size, st
                                   .threshold_variable = view(variable),
                                   .seed = seed,
                                   .progress = to_progress(py::none())};
-  return to_array(without_gil([&, design = to_model(model)] { return simulate(design, n, options); }));
+  return to_array(
+      without_gil([&, design = to_model(model)] { return simulate(design, n, options); }));
 }
 
 py::dict run_forecast(py::handle model, py::handle residuals, py::handle x, py::handle variable,
@@ -23,13 +24,15 @@ py::dict run_forecast(py::handle model, py::handle residuals, py::handle x, py::
   fit.model = to_model(model);
   const std::span<const double> errors = view(residuals);
   fit.residuals.assign(errors.begin(), errors.end());
-  const ForecastOptions options{.level = level,
-                                .n_paths = n_paths,
-                                .innovations = resample ? Innovations::resample : Innovations::gaussian,
-                                .threshold_variable = view(variable),
-                                .seed = seed,
-                                .progress = to_progress(py::none())};
-  Forecast result = without_gil([&, values = view(x)] { return forecast(fit, values, steps, options); });
+  const ForecastOptions options{
+      .level = level,
+      .n_paths = n_paths,
+      .innovations = resample ? Innovations::resample : Innovations::gaussian,
+      .threshold_variable = view(variable),
+      .seed = seed,
+      .progress = to_progress(py::none())};
+  Forecast result =
+      without_gil([&, values = view(x)] { return forecast(fit, values, steps, options); });
   py::dict fields;
   fields["mean"] = to_array(std::move(result.mean));
   fields["lower"] = to_array(std::move(result.lower));

@@ -48,7 +48,8 @@ void bind_panel(py::module_& module) {
   module.def("power_study", &run_study);
   module.def("check_study", [](py::handle model, std::int64_t n, std::int64_t burn_in,
                                std::int64_t count, const py::dict& settings) {
-    detail::check_study(to_model(model), n, {count, 0, burn_in, to_test_options(settings, py::none())});
+    detail::check_study(to_model(model), n,
+                        {count, 0, burn_in, to_test_options(settings, py::none())});
   });
   module.def("rejection_rate",
              [](py::handle pvalues, double alpha) { return rejection_rate(view(pvalues), alpha); });

@@ -2,15 +2,17 @@
 #include "test_runner.hpp"
 
 void tarma::bindings::bind_test(py::module_& module) {
-  module.def("suplm_test", [](py::handle x, py::handle variable, const py::dict& settings,
-                              py::handle reporter) {
-    TestOptions options = to_test_options(settings, reporter);
-    options.threshold_variable = view(variable);
-    return from_test_result(without_gil([&, values = view(x)] { return suplm_test(values, options); }));
-  });
+  module.def("suplm_test",
+             [](py::handle x, py::handle variable, const py::dict& settings, py::handle reporter) {
+               TestOptions options = to_test_options(settings, reporter);
+               options.threshold_variable = view(variable);
+               return from_test_result(
+                   without_gil([&, values = view(x)] { return suplm_test(values, options); }));
+             });
   module.def("break_test", [](py::handle x, const py::dict& settings, py::handle reporter) {
     const TestOptions options = to_test_options(settings, reporter);
-    return from_test_result(without_gil([&, values = view(x)] { return break_test(values, options); }));
+    return from_test_result(
+        without_gil([&, values = view(x)] { return break_test(values, options); }));
   });
   module.def("check_test_settings", [](const py::dict& settings, bool external) {
     detail::check_test_options(to_test_options(settings, py::none()), external);
@@ -20,7 +22,8 @@ void tarma::bindings::bind_test(py::module_& module) {
     detail::check_test_options(options, false);
     detail::Monitor monitor(options.progress);
     detail::StageClock clock;
-    detail::run_test(view(x), options, detail::Alternative::threshold, 0, {monitor, 1, false, &clock});
+    detail::run_test(view(x), options, detail::Alternative::threshold, 0,
+                     {monitor, 1, false, &clock});
     return clock.seconds;
   });
 

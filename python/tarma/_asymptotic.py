@@ -9,9 +9,13 @@ def asymptotic_pvalue(statistic: float, df: int, trim: Trim = 0.25) -> float:
 
     For a null of order p, ``df`` is p + 1. ``trim`` is a share or a pair ``(lower, upper)``.
     """
-    return _core.asymptotic_pvalue(number("statistic", statistic), integer("df", df), trim_range(trim))
+    return _core.asymptotic_pvalue(
+        number("statistic", statistic), integer("df", df), trim_range(trim)
+    )
 
 
 def asymptotic_critical_value(alpha: float, df: int, trim: Trim = 0.25) -> float:
     """The value that the limit law exceeds with chance ``alpha``, such as 0.05."""
-    return _core.asymptotic_critical_value(number("alpha", alpha), integer("df", df), trim_range(trim))
+    return _core.asymptotic_critical_value(
+        number("alpha", alpha), integer("df", df), trim_range(trim)
+    )

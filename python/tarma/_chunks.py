@@ -47,7 +47,9 @@ def run_in_chunks(
         try:
             for begin in range(0, n_series, size):
                 end = min(begin + size, n_series)
-                sizes[_submit(executor, work, *arguments(begin, end), on_worker, None)] = end - begin
+                sizes[_submit(executor, work, *arguments(begin, end), on_worker, None)] = (
+                    end - begin
+                )
             _wait(sizes, bar)
             return [future.result() for future in sizes]
         finally:

@@ -3,8 +3,8 @@ from typing import Any, TypeAlias
 
 from ._fit_result import FitResult
 from ._model import Model
-from ._options import TestSettings
 from ._numbers import Floats
+from ._options import TestSettings
 
 _Reporter: TypeAlias = Callable[[int, int], None] | None
 _Fields: TypeAlias = dict[str, Any]
@@ -40,7 +40,9 @@ def power_study(
     reporter: _Reporter,
     /,
 ) -> _Fields: ...
-def check_study(model: Model, n: int, burn_in: int, count: int, settings: TestSettings, /) -> None: ...
+def check_study(
+    model: Model, n: int, burn_in: int, count: int, settings: TestSettings, /
+) -> None: ...
 def rejection_rate(pvalues: Floats, alpha: float, /) -> float: ...
 def size_corrected_level(pvalues: Floats, alpha: float, /) -> float: ...
 def check_model(model: Model, /) -> None: ...

@@ -61,15 +61,29 @@ class Diagnostics(Reportable):
         linear, squares = self.residuals, self.squares
         checks = [
             ("Ljung-Box, residuals", linear.ljung_box, linear.df, linear.pvalue, "autocorrelation"),
-            ("Ljung-Box, squares", squares.ljung_box, squares.df, squares.pvalue, "a changing variance"),
+            (
+                "Ljung-Box, squares",
+                squares.ljung_box,
+                squares.df,
+                squares.pvalue,
+                "a changing variance",
+            ),
             ("Shapiro-Wilk", self.shapiro_statistic, "", self.shapiro_pvalue, "non-normal errors"),
         ]
         table = [["test", "statistic", "df", "p-value"]]
-        table += [[name, f"{value:.3f}", str(df), format_pvalue(p)] for name, value, df, p, _ in checks]
+        table += [
+            [name, f"{value:.3f}", str(df), format_pvalue(p)] for name, value, df, p, _ in checks
+        ]
         signs = " and ".join(sign for *_, pvalue, sign in checks if pvalue < 0.05)
-        notes = [f"At the 5% level there are signs of {signs}." if signs else "No check rejects at the 5% level."]
+        notes = [
+            f"At the 5% level there are signs of {signs}."
+            if signs
+            else "No check rejects at the 5% level."
+        ]
         if self.nobs > _SHAPIRO_LIMIT:
-            notes.append(f"Beyond {_SHAPIRO_LIMIT} residuals the Shapiro-Wilk p-value is approximate.")
+            notes.append(
+                f"Beyond {_SHAPIRO_LIMIT} residuals the Shapiro-Wilk p-value is approximate."
+            )
         facts = [("Residuals", str(self.nobs)), ("Lags", str(self.lags))]
         return Report("Residual diagnostics", facts, table, notes)
 

@@ -215,6 +215,6 @@ class FitResult(Reportable):
         table = [["", "estimate", f"std. error ({self.cov_type})", "95% from", "to"]]
         columns = np.column_stack([self.params, self.bse, self.conf_int()])
         for name, row in zip(self.param_names, columns, strict=True):
-            table.append([name, *(f"{v:.4f}" if 1e-3 < abs(v) < 1e6 else f"{v:.2e}" for v in row)])
+            table.append([name, *(f"{v:.4f}" if 1e-4 < abs(v) < 1e6 else f"{v:.2e}" for v in row)])
         title = titled(f"{'TARMA' if self._has_ma() else 'TAR'} fit by least squares", self.name)
         return Report(title, facts, table, self._troubles())

@@ -49,7 +49,9 @@ class Forecast(Reportable):
 
     def to_dict(self) -> dict[str, Any]:
         """The result without its paths, ready for JSON."""
-        return fields_dict(self, "name mean lower upper level seed") | {"times": jsonable(self._times)}
+        return fields_dict(self, "name mean lower upper level seed") | {
+            "times": jsonable(self._times)
+        }
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the end of the series and the fan of the forecast."""
@@ -63,7 +65,10 @@ class Forecast(Reportable):
         columns = np.column_stack([self.mean, self.lower, self.upper])
         table = [["", "mean", "lower", "upper"]]
         table += [
-            [str(step + 1) if times is None else times[step], *(f"{value:#.5g}" for value in columns[step])]
+            [
+                str(step + 1) if times is None else times[step],
+                *(f"{value:#.5g}" for value in columns[step]),
+            ]
             for step in steps
         ]
         facts = [("Band", f"{100 * self.level:g}%"), ("Paths", str(len(self.paths)))]

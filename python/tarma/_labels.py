@@ -21,8 +21,14 @@ def future_labels(labels: Any, steps: int) -> Any:
     pandas = require("pandas", "A result with an index")
     if isinstance(labels, pandas.DatetimeIndex | pandas.TimedeltaIndex):
         pace = labels.freq or type(labels)(labels, freq="infer").freq
-        extend = pandas.date_range if isinstance(labels, pandas.DatetimeIndex) else pandas.timedelta_range
-        return extend(labels[-1], periods=steps + 1, freq=pace, name=labels.name)[1:] if pace else None
+        extend = (
+            pandas.date_range
+            if isinstance(labels, pandas.DatetimeIndex)
+            else pandas.timedelta_range
+        )
+        return (
+            extend(labels[-1], periods=steps + 1, freq=pace, name=labels.name)[1:] if pace else None
+        )
     if isinstance(labels, pandas.PeriodIndex):
         positions = labels.astype("int64").to_numpy()
     elif labels.inferred_type in ("integer", "floating"):

@@ -131,7 +131,10 @@ def _by_lag(name: str, terms: Any) -> dict[int, float]:
         )
     return dict(
         sorted(
-            (_options.integer(f"a lag of {name}", lag), _options.number(f"a coefficient of {name}", value))
+            (
+                _options.integer(f"a lag of {name}", lag),
+                _options.number(f"a coefficient of {name}", value),
+            )
             for lag, value in pairs
         )
     )

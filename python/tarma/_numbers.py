@@ -36,7 +36,9 @@ def check_container(data: Any, what: str, limit: int) -> None:
         )
     size = len(data) if shape is None else math.prod(shape)
     if size > limit:
-        raise ValueError(f"{what} has {size:,} values, and the limit is {limit:,}. Use a part of it")
+        raise ValueError(
+            f"{what} has {size:,} values, and the limit is {limit:,}. Use a part of it"
+        )
 
 
 def as_array(data: Any, what: str) -> Any:
@@ -47,7 +49,9 @@ def as_array(data: Any, what: str) -> Any:
         return np.asarray(data.to_numpy())
     if isinstance(data, list | tuple) and not set(map(type, data)) <= {float, int, np.float64}:
         array = np.array(data, dtype=object)
-        if array.ndim == 1 and any(isinstance(item, list | tuple | np.ndarray) and np.ndim(item) for item in data):
+        if array.ndim == 1 and any(
+            isinstance(item, list | tuple | np.ndarray) and np.ndim(item) for item in data
+        ):
             raise ValueError(f"{what} holds sequences of different lengths. Pass one series")
         return array
     return np.asarray(data)
@@ -79,7 +83,9 @@ def as_floats(array: Any, what: str, index: Any = None) -> Floats:
 def _as_float(item: Any) -> float | None:
     if item is None or item is np.ma.masked or type(item).__name__ == "NAType":
         return math.nan
-    if isinstance(item, str | bytes | complex | np.complexfloating | np.datetime64 | np.timedelta64):
+    if isinstance(
+        item, str | bytes | complex | np.complexfloating | np.datetime64 | np.timedelta64
+    ):
         return None
     try:
         return float(item)

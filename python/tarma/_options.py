@@ -65,7 +65,9 @@ def number(name: str, value: Any) -> float:
 def share(name: str, value: Any) -> float:
     result = number(name, value)
     if not 0 < result < 1:
-        raise ValueError(f"{name} must be a share between 0 and 1, such as 0.05 or 0.95, but is {value}")
+        raise ValueError(
+            f"{name} must be a share between 0 and 1, such as 0.05 or 0.95, but is {value}"
+        )
     return result
 
 
@@ -77,7 +79,9 @@ def flag(name: str, value: Any) -> bool:
 
 def choice(name: str, value: Any, choices: tuple[str | None, ...]) -> Any:
     if not (value is None or isinstance(value, str)) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r:.60}")
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r:.60}"
+        )
     return value
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _MOST_VALUES = 1_000_000_000
+_MOST_SERIES = 10_000_000
 
 
 def suplm_panel(
@@ -143,6 +144,10 @@ def _array_columns(data: Any) -> dict[Any, Any]:
             f"data has shape {array.shape}, but must have a row for each time and a column for "
             "each series. For one series, use suplm_test"
         )
+    if array.shape[1] > _MOST_SERIES:
+        raise ValueError(
+            f"data has {array.shape[1]:,} series, and the limit is {_MOST_SERIES:,}. Split it"
+        )
     return dict(enumerate(array.T))
 
 
@@ -158,15 +163,14 @@ def _read_all(
     for position, column in enumerate(columns.values()):
         try:
             if type(column) is np.ndarray and column.size <= _core.MAX_LENGTH:
-                column = np.ascontiguousarray(column)  # which as_series is quickest with
+                column = np.asarray(column, order="C")  # which as_series is quickest with
             if variable is None:
                 series = as_series(column)
             else:
                 series = with_variable(read_column(column, "the series"), variable)
-        except (TypeError, ValueError) as error:
-            errors[position] = str(error)
-        else:
             readable[position] = Series(series.values.copy(), variable=series.variable)
+        except (TypeError, ValueError, MemoryError) as error:
+            errors[position] = str(error)
     return readable, errors
 
 

@@ -73,7 +73,10 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
     def _row(self, name: Any) -> dict[str, Any]:
         result = self._results.get(name)
         row = {column: getattr(result, column, None) for column in _COLUMN_TYPES}
-        return row | {"pvalue_adjusted": self.pvalues_adjusted.get(name), "error": self.errors.get(name)}
+        return row | {
+            "pvalue_adjusted": self.pvalues_adjusted.get(name),
+            "error": self.errors.get(name),
+        }
 
     def _report(self) -> Report:
         rejected = sum(pvalue < 0.05 for pvalue in self.pvalues_adjusted.values())
@@ -106,7 +109,9 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         if hidden := hidden_results + hidden_errors:
             notes.append(f"{hidden} more series are in to_frame().")
         if unreliable := sum(not result.stationary for result in self._results.values()):
-            notes.append(f"In {unreliable} series the null is not stationary, so the p-value is unreliable.")
+            notes.append(
+                f"In {unreliable} series the null is not stationary, so the p-value is unreliable."
+            )
         resamples = max((result.n_resamples for result in self._results.values()), default=0)
         if self.adjust == "holm" and resamples and len(self) / (resamples + 1) >= 0.05:
             notes.append(

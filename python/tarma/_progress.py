@@ -40,7 +40,9 @@ class ProgressBar:
                 warnings.simplefilter("ignore")  # a notebook without widgets gets a text bar
                 from tqdm.auto import tqdm
 
-            self._bar = tqdm(total=total, initial=done, unit=f" {self._unit}", leave=bool(self._progress))
+            self._bar = tqdm(
+                total=total, initial=done, unit=f" {self._unit}", leave=bool(self._progress)
+            )
         self._bar.total = total
         self._bar.update(done - self._bar.n)
 

@@ -34,7 +34,9 @@ class Report(NamedTuple):
             widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
             lines = (
                 row[0].ljust(widths[0])
-                + "".join(cell.rjust(width + 2) for cell, width in zip(row[1:], widths[1:], strict=True))
+                + "".join(
+                    cell.rjust(width + 2) for cell, width in zip(row[1:], widths[1:], strict=True)
+                )
                 for row in self.table
             )
             blocks.append("\n".join(lines))
@@ -54,7 +56,10 @@ class Report(NamedTuple):
 
         left = ' style="text-align:left"'
         parts = [f"<p><strong>{escape(self.title)}</strong></p><table>"]
-        parts += [f"<tr>{cells('th', [label], left)}{cells('td', [value], left)}</tr>" for label, value in self.facts]
+        parts += [
+            f"<tr>{cells('th', [label], left)}{cells('td', [value], left)}</tr>"
+            for label, value in self.facts
+        ]
         parts.append("</table>")
         if self.table:
             parts.append(f"<table><tr>{cells('th', self.table[0])}</tr>")

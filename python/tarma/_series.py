@@ -48,7 +48,9 @@ def with_variable(series: Series, variable: Series) -> Series:
         )
     begins, ends = zip(_observed_span(series.values), _observed_span(variable.values), strict=True)
     if max(begins) >= min(ends):
-        raise ValueError("there is no time at which both the series and threshold_variable have values")
+        raise ValueError(
+            "there is no time at which both the series and threshold_variable have values"
+        )
     return _cut(series._replace(variable=variable.values), max(begins), min(ends))
 
 

@@ -56,7 +56,9 @@ def power_study(
     The other options are those of `suplm_test`.
     """
     if not isinstance(model, Model):
-        raise TypeError(f"model must be a Model, such as Model(Regime(ar=[0.5])), not {model!r:.60}")
+        raise TypeError(
+            f"model must be a Model, such as Model(Regime(ar=[0.5])), not {model!r:.60}"
+        )
     if order is None:
         order = max([1, *model.lower.ar, *(model.upper or model.lower).ar])
     if delay is None:

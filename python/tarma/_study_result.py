@@ -88,7 +88,9 @@ class StudyResult(Reportable):
 
     def _design(self) -> dict[str, Any]:
         free = ("seed", "n_threads", "n_resamples")
-        return {"n": self.n} | {key: value for key, value in self._settings.items() if key not in free}
+        return {"n": self.n} | {
+            key: value for key, value in self._settings.items() if key not in free
+        }
 
     def _rate(self, pvalues: Floats | None, test: int) -> float | None:
         level = self.alpha if self._corrected_levels is None else self._corrected_levels[test]
@@ -106,13 +108,22 @@ class StudyResult(Reportable):
             ("Series", f"{self.n_series} of {self.n} values"),
             ("Model", "linear" if self.model.upper is None else "two regimes"),
             ("Test", f"{test}, {settings['null_fit']}{', robust' if settings['robust'] else ''}"),
-            ("Level", f"{100 * self.alpha:g}%{', size-corrected' if self._corrected_levels else ''}"),
+            (
+                "Level",
+                f"{100 * self.alpha:g}%{', size-corrected' if self._corrected_levels else ''}",
+            ),
         ]
         rates = {
             f"{settings['bootstrap']} bootstrap": (self.bootstrap_rate, self.bootstrap_se),
             "asymptotic": (self.asymptotic_rate, self.asymptotic_se),
         }
         table = [["test", "rejects", "std. error"]]
-        table += [[name, f"{rate:.1%}", f"{se:.1%}"] for name, (rate, se) in rates.items() if rate is not None]
-        notes = [f"{len(self.errors)} series could not be tested; see errors."] if self.errors else []
+        table += [
+            [name, f"{rate:.1%}", f"{se:.1%}"]
+            for name, (rate, se) in rates.items()
+            if rate is not None
+        ]
+        notes = (
+            [f"{len(self.errors)} series could not be tested; see errors."] if self.errors else []
+        )
         return Report("Rejection rates of the sup-LM test", facts, table, notes)

@@ -149,9 +149,13 @@ class TestResult(Reportable):
     def _report(self) -> Report:
         is_break = self._kind == "break"
         chosen = self._settings["order"]
-        how_chosen = f", with the order chosen by {chosen.upper()}" if isinstance(chosen, str) else ""
+        how_chosen = (
+            f", with the order chosen by {chosen.upper()}" if isinstance(chosen, str) else ""
+        )
         variable = "x" if self._kind == "self-exciting" else "the threshold variable "
-        change = "at one time" if is_break else f"when {variable}[t-{self.delay}] crosses a threshold"
+        change = (
+            "at one time" if is_break else f"when {variable}[t-{self.delay}] crosses a threshold"
+        )
         facts = [
             ("Null", f"one linear AR({self.order}){how_chosen}"),
             ("Alternative", f"its coefficients change {change}"),
@@ -161,7 +165,12 @@ class TestResult(Reportable):
             ("Statistic", f"{self.statistic:.2f}{' (robust)' if self.robust else ''}"),
             ("First regime ends" if is_break else "Threshold", self._describe_threshold()),
             ("p-value", self._describe_pvalue()),
-            ("Critical values", ", ".join(f"{value:.2f} ({level:.0%})" for level, value in self.critical_values.items())),
+            (
+                "Critical values",
+                ", ".join(
+                    f"{value:.2f} ({level:.0%})" for level, value in self.critical_values.items()
+                ),
+            ),
         ]
         title = "Sup-LM test for a break" if is_break else "Sup-LM test for a threshold"
         return Report(titled(title, self.name), facts, notes=self._notes())
@@ -200,10 +209,15 @@ class TestResult(Reportable):
             if self.pvalue < 0.05
             else f"The linear model is not rejected at the 5% level: no clear evidence of {effect}."
         ]
-        if self.pvalue_interval is not None and self.pvalue_interval[0] < 0.05 < self.pvalue_interval[1]:
+        if (
+            self.pvalue_interval is not None
+            and self.pvalue_interval[0] < 0.05 < self.pvalue_interval[1]
+        ):
             notes.append("Another seed could change this verdict. Raise n_resamples to settle it.")
         if self.n_failed:
-            notes.append(f"{self.n_failed} more resamples had no finite statistic and were left out.")
+            notes.append(
+                f"{self.n_failed} more resamples had no finite statistic and were left out."
+            )
         if self.null_fit == "mle":
             notes.append(
                 "The null was fitted by exact maximum likelihood, with which the asymptotic "

@@ -48,10 +48,10 @@ struct SsrProfile {
 };
 
 struct FitResult {
-  Model model;                     ///< Both regimes have sigma = sqrt(sigma2).
-  std::vector<double> params;      ///< Lower constant, AR and MA by ascending lag; then upper.
-  std::vector<double> bse;         ///< Standard errors, conditional on the threshold.
-  std::vector<double> residuals;   ///< For the last nobs values of x.
+  Model model;                    ///< Both regimes have sigma = sqrt(sigma2).
+  std::vector<double> params;     ///< Lower constant, AR and MA by ascending lag; then upper.
+  std::vector<double> bse;        ///< Standard errors, conditional on the threshold.
+  std::vector<double> residuals;  ///< For the last nobs values of x.
   std::int64_t nobs = 0;
   double ssr = 0.0;
   double sigma2 = 0.0;  ///< ssr / nobs.

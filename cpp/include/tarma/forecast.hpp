@@ -16,7 +16,8 @@ enum class Innovations {
 };
 
 struct ForecastOptions {
-  double level = 0.95;  ///< The band runs between the (1 - level) / 2 and (1 + level) / 2 quantiles.
+  double level =
+      0.95;  ///< The band runs between the (1 - level) / 2 and (1 + level) / 2 quantiles.
   std::int64_t n_paths = 10'000;
   Innovations innovations = Innovations::gaussian;
   /// For an external model: the variable as it was fitted, followed by its future values. A

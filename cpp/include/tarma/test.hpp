@@ -50,18 +50,18 @@ struct TestResult {
   double pvalue = 1.0;
   double threshold = 0.0;  ///< The smallest threshold that attains the statistic.
   int order = 0;
-  int delay = 0;                          ///< The delay that attains the statistic.
-  std::int64_t nobs = 0;                  ///< Rows, after the values conditioned on.
-  std::vector<double> thresholds;         ///< The usable candidates at `delay`, ascending.
-  std::vector<double> lm_path;            ///< LM at each of them.
-  std::map<int, double> delay_statistics; ///< Sup-LM at each delay that has a usable threshold.
-  std::vector<double> null_distribution;  ///< The finite statistics, in order of resample.
-  std::int64_t n_resamples = 0;           ///< Resamples with a finite statistic.
-  std::int64_t n_exceeding = 0;           ///< Those of them at or above the statistic.
-  std::int64_t n_failed = 0;              ///< Resamples left out for having none.
-  Regime null_model;                      ///< The fitted autoregression.
-  bool stationary = true;                 ///< If false, the theory behind the p-value fails.
-  std::uint64_t seed = 0;                 ///< Repeats the run.
+  int delay = 0;                           ///< The delay that attains the statistic.
+  std::int64_t nobs = 0;                   ///< Rows, after the values conditioned on.
+  std::vector<double> thresholds;          ///< The usable candidates at `delay`, ascending.
+  std::vector<double> lm_path;             ///< LM at each of them.
+  std::map<int, double> delay_statistics;  ///< Sup-LM at each delay that has a usable threshold.
+  std::vector<double> null_distribution;   ///< The finite statistics, in order of resample.
+  std::int64_t n_resamples = 0;            ///< Resamples with a finite statistic.
+  std::int64_t n_exceeding = 0;            ///< Those of them at or above the statistic.
+  std::int64_t n_failed = 0;               ///< Resamples left out for having none.
+  Regime null_model;                       ///< The fitted autoregression.
+  bool stationary = true;                  ///< If false, the theory behind the p-value fails.
+  std::uint64_t seed = 0;                  ///< Repeats the run.
 };
 
 /// Tests AR(order) against a two-regime threshold AR (Giannerini, Goracci and Rahbek,

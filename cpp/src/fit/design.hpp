@@ -14,7 +14,9 @@ struct RegimeDesign {
   std::vector<int> ma;
 
   /// The constant and the AR terms, which are what a sweep fits.
-  [[nodiscard]] int linear_terms() const { return static_cast<int>(ar.size()) + (intercept ? 1 : 0); }
+  [[nodiscard]] int linear_terms() const {
+    return static_cast<int>(ar.size()) + (intercept ? 1 : 0);
+  }
   [[nodiscard]] int terms() const { return linear_terms() + static_cast<int>(ma.size()); }
   /// One more than the coefficients, so that the regime cannot fit exactly.
   [[nodiscard]] Index fewest_rows() const { return terms() + 1; }

@@ -101,7 +101,8 @@ FitResult fit(std::span<const double> x, const FitOptions& options) {
 
   Monitor monitor(options.progress);
   if (options.lower.ar_criterion || options.upper.ar_criterion) {
-    design = choose_orders(rows_by_delay(series, variable, delays, start()), options, design, monitor);
+    design =
+        choose_orders(rows_by_delay(series, variable, delays, start()), options, design, monitor);
   }
   const std::vector<FitRows> rows = rows_by_delay(series, variable, delays, start());
   DelaySearch best;
@@ -137,7 +138,8 @@ std::pair<double, double> threshold_interval(const FitResult& fit, double level)
   check_probability("level", level);
   const SsrProfile& profile = fit.profile;
   if (profile.ssr.empty() || profile.ssr.size() != profile.thresholds.size()) {
-    throw InvalidOption("the threshold was given, so it has no interval. Let the fit search for it");
+    throw InvalidOption(
+        "the threshold was given, so it has no interval. Let the fit search for it");
   }
   if (!fit.model.lower.ma.empty() || (fit.model.upper && !fit.model.upper->ma.empty())) {
     throw InvalidOption(
@@ -145,12 +147,14 @@ std::pair<double, double> threshold_interval(const FitResult& fit, double level)
         "instead");
   }
   const double critical = -2.0 * std::log(1.0 - std::sqrt(level));
-  const double highest = std::ranges::min(profile.ssr) * (1.0 + critical / static_cast<double>(fit.nobs));
+  const double highest =
+      std::ranges::min(profile.ssr) * (1.0 + critical / static_cast<double>(fit.nobs));
   std::size_t first = 0;
   std::size_t end = profile.ssr.size();
   while (first + 1 < end && profile.ssr[first] > highest) ++first;
   while (end > first + 1 && profile.ssr[end - 1] > highest) --end;
-  return {profile.thresholds[first], end < profile.ssr.size() ? profile.thresholds[end] : profile.end};
+  return {profile.thresholds[first],
+          end < profile.ssr.size() ? profile.thresholds[end] : profile.end};
 }
 
 }  // namespace tarma

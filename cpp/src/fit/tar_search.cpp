@@ -62,8 +62,9 @@ void add_regime(const FitRows& rows, const RegimeDesign& regime, bool upper,
   const Arena arena(scratch.workspace(small_matrix_bytes(regime.linear_terms())));
   double* ssr = profile.data();
   with_size<1, 4>(regime.linear_terms(), [&](auto k) {
-    sweep(k, sorted, walk, ssr, nullptr, arena, monitor,
-          [ssr](const RegimeFit& fit) { ssr[fit.candidate] += std::abs(fit.squares - fit.explained); });
+    sweep(k, sorted, walk, ssr, nullptr, arena, monitor, [ssr](const RegimeFit& fit) {
+      ssr[fit.candidate] += std::abs(fit.squares - fit.explained);
+    });
   });
   for (Index i = 0; i < candidates.size(); ++i) {
     const Index size = candidates.window.first + i;
@@ -86,7 +87,8 @@ std::vector<RegimeDesign> alternatives(const RegimeDesign& widest, bool chosen) 
 Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design) {
   const Index lower = design.lower.fewest_rows();
   const Index upper = design.upper.fewest_rows();
-  if (options.threshold) return Candidates::at(*options.threshold, rows.variable, rows.count, lower, upper);
+  if (options.threshold)
+    return Candidates::at(*options.threshold, rows.variable, rows.count, lower, upper);
   return {rows.variable, rows.count, options.trim, lower, upper};
 }
 
@@ -110,8 +112,8 @@ Index least(const std::vector<double>& profile) {
   return best;
 }
 
-Design choose_orders(std::span<const FitRows> delays, const FitOptions& options, const Design& widest,
-                     Monitor& monitor) {
+Design choose_orders(std::span<const FitRows> delays, const FitOptions& options,
+                     const Design& widest, Monitor& monitor) {
   const auto lowers = alternatives(widest.lower, options.lower.ar_criterion.has_value());
   const auto uppers = alternatives(widest.upper, options.upper.ar_criterion.has_value());
   const Criterion criterion =
@@ -131,7 +133,8 @@ Design choose_orders(std::span<const FitRows> delays, const FitOptions& options,
       for (std::size_t i = 0; i < lowers.size(); ++i) {
         checkpoint(monitor);
         double ssr = INFINITY;
-        for (Index c = 0; c < candidates.size(); ++c) ssr = min(lower_ssr[i][c] + upper_ssr[c], ssr);
+        for (Index c = 0; c < candidates.size(); ++c)
+          ssr = min(lower_ssr[i][c] + upper_ssr[c], ssr);
         const double value = static_cast<double>(rows.count) * std::log(ssr) +
                              penalty(criterion, rows.count) * (lowers[i].terms() + upper.terms());
         if (value < best_value) {

@@ -17,7 +17,7 @@ Index least(const std::vector<double>& profile);
 
 /// Lowers the orders that are to be chosen to the pair that the criterion prefers, over every
 /// delay and threshold. `delays` holds the rows of each, which are common to all orders.
-Design choose_orders(std::span<const FitRows> delays, const FitOptions& options, const Design& widest,
-                     Monitor& monitor);
+Design choose_orders(std::span<const FitRows> delays, const FitOptions& options,
+                     const Design& widest, Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -28,7 +28,8 @@ std::vector<Params> cold_starts(const TarmaJob& job) {
   constexpr double large = 0.8;
   std::vector<Params> starts{Params(job.n_terms)};
   const std::span<const int> ma_terms(job.ma_terms, job.n_ma);
-  const auto split = std::ranges::partition_point(ma_terms, [&](int i) { return job.terms[i].lower; });
+  const auto split =
+      std::ranges::partition_point(ma_terms, [&](int i) { return job.terms[i].lower; });
   const std::span<const int> lower(ma_terms.begin(), split);
   const std::span<const int> upper(split, ma_terms.end());
   for (const bool first_lag : {true, false}) {
@@ -109,7 +110,8 @@ class Search {
     attempt(attempts);
   }
 
-  /// Minimises from each start and keeps what is better. Returns the thresholds that gained clearly.
+  /// Minimises from each start and keeps what is better. Returns the thresholds that gained
+  /// clearly.
   std::vector<bool> attempt(const std::vector<Attempt>& attempts) {
     const Index total = std::ssize(attempts);
     std::vector<double> values(total * job_.n_terms);
@@ -126,7 +128,8 @@ class Search {
                  monitor_, [&](Index task, int worker) {
                    const Index first = task * kernels.lanes;
                    const Index batch = std::min<Index>(kernels.lanes, total - first);
-                   kernels.minimise_tarma(job_, scratch_[worker].workspace(kernels.tarma_bytes(job_)),
+                   kernels.minimise_tarma(job_,
+                                          scratch_[worker].workspace(kernels.tarma_bytes(job_)),
                                           &problems[first], batch);
                    monitor_.advance(batch);
                  });
@@ -146,8 +149,9 @@ class Search {
   [[nodiscard]] bool on_boundary(const Params& params) const {
     std::vector<double> polynomial(job_.longest_ma + 1);
     const auto well_inside = [&](bool lower) {
-      return is_invertible(job_, lower, [&](int i) { return params[i]; }, invertibility_bound - 1e-4,
-                           polynomial.data());
+      return is_invertible(
+          job_, lower, [&](int i) { return params[i]; }, invertibility_bound - 1e-4,
+          polynomial.data());
     };
     return !well_inside(true) || !well_inside(false);
   }

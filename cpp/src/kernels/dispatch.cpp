@@ -57,13 +57,15 @@ const Kernels& active_kernels() {
 void force_instruction_set(const char* name) { chosen = find_kernels(name); }
 
 void workspace_exhausted() {
-  throw std::logic_error("a kernel outgrew its workspace. This is a bug in tarma: please report it");
+  throw std::logic_error(
+      "a kernel outgrew its workspace. This is a bug in tarma: please report it");
 }
 
 }  // namespace detail
 
 RuntimeInfo runtime_info() {
-  RuntimeInfo info{detail::active_kernels().name, {}, detail::has_openmp(), detail::thread_count(0)};
+  RuntimeInfo info{
+      detail::active_kernels().name, {}, detail::has_openmp(), detail::thread_count(0)};
   for (const detail::Kernels* kernels : detail::available_kernels()) {
     info.available_instruction_sets.emplace_back(kernels->name);
   }

@@ -113,9 +113,10 @@ class FixedRegressorBootstrap {
       for (int i = 0; i < k; ++i) score[i] += row[i] * row[k];
       const Index candidate = position + 1 - order.window.first;
       if (candidate >= 0 && order.marks[candidate] == 0.0) {
-        largest = max(form(order.factors + kept_factor(k, candidate, false), order.window.first - 1) +
-                          form(order.factors + kept_factor(k, candidate, true), order.window.last),
-                      largest);
+        largest =
+            max(form(order.factors + kept_factor(k, candidate, false), order.window.first - 1) +
+                    form(order.factors + kept_factor(k, candidate, true), order.window.last),
+                largest);
       }
       return true;
     });

@@ -95,7 +95,8 @@ TARMA_INLINE void solve(int k, const Lanes* __restrict factor, Lanes* __restrict
   }
 }
 
-/// Replaces the first k entries of `vector` by L^-1 times them. A factor of doubles serves all lanes.
+/// Replaces the first k entries of `vector` by L^-1 times them. A factor of doubles serves all
+/// lanes.
 template <class Entry>
 TARMA_INLINE void forward_substitute(int k, const Entry* __restrict factor,
                                      Lanes* __restrict vector) {

@@ -68,7 +68,7 @@ struct Term {
 
 /// The residual recursion of a TARMA model, whatever its threshold and coefficients.
 struct TarmaJob {
-  const double* series;  ///< Standardised, and pointing at the first row.
+  const double* series;              ///< Standardised, and pointing at the first row.
   const double* threshold_variable;  ///< One for each row.
   Index rows;
   const Term* terms;

@@ -9,7 +9,8 @@ namespace tarma::detail {
 namespace {
 
 std::size_t resample_bytes(const ResampleJob& job) {
-  return job.fixed_regressors ? FixedRegressorBootstrap::bytes(job) : RecursiveBootstrap::bytes(job);
+  return job.fixed_regressors ? FixedRegressorBootstrap::bytes(job)
+                              : RecursiveBootstrap::bytes(job);
 }
 
 template <class Bootstrap>
@@ -43,7 +44,7 @@ void minimise_tarma(const TarmaJob& job, Workspace workspace, TarmaProblem* prob
 
 }  // namespace
 
-const Kernels TARMA_KERNELS = {TARMA_INSTRUCTION_SET,  lane_count,    resample_bytes, resample,
+const Kernels TARMA_KERNELS = {TARMA_INSTRUCTION_SET, lane_count,    resample_bytes, resample,
                                TarmaMinimiser::bytes, minimise_tarma};
 
 }  // namespace tarma::detail

@@ -242,7 +242,8 @@ TARMA_INLINE Quad load_quad(const double* base, const Offsets& offsets) {
   const __m512d even_ab = _mm512_unpacklo_pd(a, b), even_cd = _mm512_unpacklo_pd(c, d);
   const __m512d odd_ab = _mm512_unpackhi_pd(a, b), odd_cd = _mm512_unpackhi_pd(c, d);
   return {{_mm512_shuffle_f64x2(even_ab, even_cd, 0x88), _mm512_shuffle_f64x2(odd_ab, odd_cd, 0x88),
-           _mm512_shuffle_f64x2(even_ab, even_cd, 0xdd), _mm512_shuffle_f64x2(odd_ab, odd_cd, 0xdd)}};
+           _mm512_shuffle_f64x2(even_ab, even_cd, 0xdd),
+           _mm512_shuffle_f64x2(odd_ab, odd_cd, 0xdd)}};
 #else
   const Pair low = load_pair(base, offsets);
   const Pair high = load_pair(base + 2, offsets);

@@ -53,7 +53,8 @@ class Streams {
     const Lanes radius = sqrt(-2.0 * log(uniform));
     // An angle in the first quadrant and two random signs give an angle on the whole circle.
     const Bits bits = next();
-    const Pair centred = cos_sin((one_plus_fraction(bits & mantissa_mask) - 1.5) * 1.5707963267948966);
+    const Pair centred =
+        cos_sin((one_plus_fraction(bits & mantissa_mask) - 1.5) * 1.5707963267948966);
     const Lanes scale = radius * 0.7071067811865476;
     return {with_sign(scale * (centred.first - centred.second), bits),
             with_sign(scale * (centred.first + centred.second), bits << 1)};

@@ -13,9 +13,8 @@ namespace tarma::detail::inline TARMA_WIDTH {
 TARMA_INLINE void robust_variance(int k, const Lanes* __restrict a, const Lanes* __restrict b,
                                   const Lanes* __restrict half_h, Lanes* __restrict t,
                                   Lanes* __restrict system) {
-  const auto at = [&](int i, int j) TARMA_INLINE_LAMBDA {
-    return i < j ? packed(k, i, j) : packed(k, j, i);
-  };
+  const auto at = [&](int i, int j)
+                      TARMA_INLINE_LAMBDA { return i < j ? packed(k, i, j) : packed(k, j, i); };
   TARMA_UNROLL
   for (int i = 0; i < k; ++i) {
     TARMA_UNROLL

@@ -54,7 +54,8 @@ inline void update_factor_by_block(int k, Lanes* __restrict rows, Lanes* __restr
       factor_row[j] = entry;
     }
   }
-  for (int r = 0; r < block_rows; ++r) added[r] = weight[r] * rows[r * side + k] * rows[r * side + k];
+  for (int r = 0; r < block_rows; ++r)
+    added[r] = weight[r] * rows[r * side + k] * rows[r * side + k];
 }
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -30,9 +30,8 @@ Path scan(Size k, const Rows& rows, Window marked, Lanes* marks, bool robust,
   Lanes* path = marks + (window.first - marked.first);
 
   // LM = (s' A^-1 s + s' (M - A)^-1 s) / sigma2, and -s is the upper score less the total one.
-  const auto add = [path](const RegimeFit& fit) TARMA_INLINE_LAMBDA {
-    path[fit.candidate] += fit.explained;
-  };
+  const auto add = [path](const RegimeFit& fit)
+                       TARMA_INLINE_LAMBDA { path[fit.candidate] += fit.explained; };
   const SweptSquares lower = sweep(k, rows, lower_walk(window), path, nullptr, arena, monitor, add);
   const SweptSquares upper =
       sweep(k, rows, upper_walk(window, rows.rows), path,

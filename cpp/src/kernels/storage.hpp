@@ -66,7 +66,8 @@ struct Local {
   TARMA_INLINE operator Lanes*() { return values; }
 };
 
-/// Where entry (i, j), i <= j, of a symmetric matrix lies when its upper triangle is packed by rows.
+/// Where entry (i, j), i <= j, of a symmetric matrix lies when its upper triangle is packed by
+/// rows.
 constexpr int packed(int side, int i, int j) { return i * (2 * side - i - 1) / 2 + j; }
 constexpr int triangle_size(int side) { return side * (side + 1) / 2; }
 

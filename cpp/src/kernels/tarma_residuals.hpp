@@ -29,9 +29,8 @@ TARMA_INLINE void tarma_rows(Size size, const TarmaJob& job, Lanes threshold, co
   auto row = make_vector(successor(size), arena);
   const Term* terms = job.terms;
   const double* x = job.series;
-  const auto earlier = [&](Index t, int lag) TARMA_INLINE_LAMBDA {
-    return history + ((t - lag) & ring) * side;
-  };
+  const auto earlier = [&](Index t, int lag)
+                           TARMA_INLINE_LAMBDA { return history + ((t - lag) & ring) * side; };
 
   for_rows(0, job.rows, *job.monitor, [&](Index t) TARMA_INLINE_LAMBDA {
     const Lanes in_lower = select(all(job.threshold_variable[t]) <= threshold, all(1.0), Lanes{});

@@ -9,18 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._diagnostics import residual_correlogram
-from .._numbers import Floats
-from .._optional import require
 from .._options import choice
 from .._report import titled
+from . import simulated
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, axes, finish, time_axis, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._fit_result import FitResult
-
-_SIMULATED_VALUES = 100_000
 
 
 def draw(fit: FitResult, kind: str, ax: Axes | None) -> Axes:
@@ -31,8 +28,8 @@ def draw(fit: FitResult, kind: str, ax: Axes | None) -> Axes:
         "pacf": partial(_correlogram, function="pacf", squares=False),
         "acf-squared": partial(_correlogram, function="acf", squares=True),
         "pacf-squared": partial(_correlogram, function="pacf", squares=True),
-        "spectrum": _spectrum,
-        "density": _density,
+        "spectrum": simulated.spectrum,
+        "density": simulated.density,
     }
     return kinds[choice("kind", kind, tuple(kinds))](fit, ax)
 
@@ -59,11 +56,21 @@ def _profile(fit: FitResult, ax: Axes | None) -> Axes:
     if not len(fit.thresholds):
         raise ValueError("the threshold was given, so it has no profile. Let the fit search for it")
     ax = axes(ax)
-    steps = np.append(fit.thresholds, fit._profile_end), np.append(fit.ssr_profile, fit.ssr_profile[-1])
+    steps = (
+        np.append(fit.thresholds, fit._profile_end),
+        np.append(fit.ssr_profile, fit.ssr_profile[-1]),
+    )
     ax.plot(*steps, drawstyle="steps-post", color=BLUE)
     ax.plot(fit.threshold, fit.ssr, "o", color=VERMILION, label=f"estimate {fit.threshold:.4g}")
     if not fit._has_ma():
-        ax.axvspan(*fit.threshold_interval(), ymax=0.87, color=LIGHT_GREY, alpha=0.5, linewidth=0, label="95% interval")
+        ax.axvspan(
+            *fit.threshold_interval(),
+            ymax=0.87,
+            color=LIGHT_GREY,
+            alpha=0.5,
+            linewidth=0,
+            label="95% interval",
+        )
     xlabel = f"threshold (delay {fit.delay})"
     return finish(ax, titled("SSR profile", fit.name), xlabel, "sum of squared residuals")
 
@@ -73,40 +80,12 @@ def _correlogram(fit: FitResult, ax: Axes | None, function: str, squares: bool) 
     ax = axes(ax)
     lags = np.arange(1, len(correlations) + 1)
     bound = 1.96 / np.sqrt(fit.nobs)
-    ax.axhspan(-bound, bound, color=LIGHT_GREY, alpha=0.5, linewidth=0, label="95% band of white noise")
+    ax.axhspan(
+        -bound, bound, color=LIGHT_GREY, alpha=0.5, linewidth=0, label="95% band of white noise"
+    )
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.vlines(lags, 0, correlations, color=BLUE)
     ax.plot(lags, correlations, "o", color=BLUE, markersize=4)
     ax.locator_params(axis="x", integer=True)
     title = titled("Squared residuals" if squares else "Residuals", fit.name)
     return finish(ax, title, "lag", function.upper())
-
-
-def _long_simulation(fit: FitResult) -> Floats:
-    """With a fixed seed, so that a plot repeats. An external variable is repeated end to end."""
-    variable = None if fit._variable is None else np.resize(fit._variable, _SIMULATED_VALUES)
-    return fit.model.simulate(_SIMULATED_VALUES, threshold_variable=variable, rng=0)
-
-
-def _spectrum(fit: FitResult, ax: Axes | None) -> Axes:
-    signal = require("scipy.signal", "The spectrum")
-    simulated = _long_simulation(fit)
-    ax = axes(ax)
-    # The same window for both, so that both are blurred alike.
-    segment = min(max(len(fit._values) // 2, min(len(fit._values), 16)), 256)
-    for values, colour, style, label in ((fit._values, GREY, "--", "data"), (simulated, BLUE, "-", "model")):
-        frequencies, power = signal.welch(values - values.mean(), nperseg=segment, nfft=512, detrend=False)
-        ax.semilogy(frequencies[1:-1], power[1:-1], style, color=colour, label=label)
-    return finish(ax, titled("Spectrum", fit.name), "frequency (cycles per step)", "spectral density")
-
-
-def _density(fit: FitResult, ax: Axes | None) -> Axes:
-    stats = require("scipy.stats", "The density")
-    simulated = _long_simulation(fit)
-    ax = axes(ax)
-    low, high = np.quantile(simulated, [0.001, 0.999])
-    grid = np.linspace(min(low, fit._values.min()), max(high, fit._values.max()), 200)
-    bins = int(np.clip(np.sqrt(len(fit._values)) * 1.2, 5, 60))
-    ax.hist(fit._values, bins=bins, density=True, color=LIGHT_GREY, edgecolor="white", label="data")
-    ax.plot(grid, stats.gaussian_kde(simulated)(grid), color=BLUE, label="model")
-    return finish(ax, titled("Distribution", fit.name), value_label(fit.name), "density")

@@ -36,5 +36,7 @@ def fan(forecast: Forecast, ax: Axes | None) -> Axes:
         bands.insert(0, (0.5, lower, upper, 0.3))
     for level, lower, upper, opacity in bands:
         label = f"{100 * level:g}% band"
-        ax.fill_between(times, joined(lower), joined(upper), color=BLUE, alpha=opacity, linewidth=0, label=label)
+        ax.fill_between(
+            times, joined(lower), joined(upper), color=BLUE, alpha=opacity, linewidth=0, label=label
+        )
     return finish(ax, titled("Forecast", forecast.name), xlabel, value_label(forecast.name))

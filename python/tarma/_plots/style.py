@@ -20,7 +20,9 @@ LIGHT_GREY = "#CCCCCC"
 
 def axes(ax: Axes | None) -> Axes:
     if ax is None:
-        _, ax = require("matplotlib.pyplot", "plot()").subplots(figsize=(7, 3.8), layout="constrained")
+        _, ax = require("matplotlib.pyplot", "plot()").subplots(
+            figsize=(7, 3.8), layout="constrained"
+        )
     elif not hasattr(ax, "plot"):
         raise TypeError(f"ax must be a Matplotlib Axes, not {ax!r:.60}")
     assert ax is not None
@@ -37,8 +39,18 @@ def finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
     if entries:
         # A band of its own above the data, so that it hides none of them.
         low, high = ax.get_ylim()
-        ax.set_ylim(low, high * (high / low) ** 0.14 if ax.get_yscale() == "log" else high + 0.14 * (high - low))
-        ax.legend(loc="upper left", ncols=entries, frameon=False, fontsize="small", borderaxespad=0.1, columnspacing=1.2)
+        ax.set_ylim(
+            low,
+            high * (high / low) ** 0.14 if ax.get_yscale() == "log" else high + 0.14 * (high - low),
+        )
+        ax.legend(
+            loc="upper left",
+            ncols=entries,
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0.1,
+            columnspacing=1.2,
+        )
     return ax
 
 

@@ -24,7 +24,13 @@ def path(result: TestResult, ax: Axes | None) -> Axes:
         places, xlabel = result.thresholds, f"threshold (delay {result.delay})"
     peak = int(np.argmax(result.lm_path))
     ax.plot(places, result.lm_path, drawstyle="steps-post", color=BLUE, label="LM")
-    ax.plot(places[peak], result.statistic, "o", color=VERMILION, label=f"supremum {result.statistic:.2f}")
+    ax.plot(
+        places[peak],
+        result.statistic,
+        "o",
+        color=VERMILION,
+        label=f"supremum {result.statistic:.2f}",
+    )
     ax.axhline(result.critical_values[0.05], color=GREY, linestyle="--", label="5% critical value")
     ax.set_ylim(bottom=0)
     return finish(ax, titled("LM path", result.name), xlabel, "LM statistic")

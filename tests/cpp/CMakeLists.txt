@@ -1,0 +1,22 @@
+# An awkward host: the example, and checks of the C++ interface beside an Eigen of the host's own.
+cmake_minimum_required(VERSION 3.21...4.0)
+project(tarma_host LANGUAGES CXX)
+
+add_subdirectory(../../cpp/examples examples)
+if(NOT TARGET tarma::tarma)
+  find_package(tarma REQUIRED)
+endif()
+find_package(Threads REQUIRED)
+
+add_executable(core_checks core_checks.cpp)
+target_link_libraries(core_checks PRIVATE tarma::tarma Threads::Threads)
+target_compile_definitions(core_checks PRIVATE
+  LYNX_FILE="${PROJECT_SOURCE_DIR}/../../python/tarma/datasets/lynx.csv")
+
+option(HOST_WITH_EIGEN "Also build a program with its own Eigen and -march=native" ON)
+if(HOST_WITH_EIGEN)
+  add_executable(eigen_host eigen_host.cpp)
+  target_include_directories(eigen_host SYSTEM PRIVATE ../../extern/eigen)
+  target_compile_options(eigen_host PRIVATE -march=native -O0)
+  target_link_libraries(eigen_host PRIVATE tarma::tarma)
+endif()

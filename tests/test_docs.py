@@ -1,0 +1,71 @@
+"""Runs the Python of the manual. A `text` block right after a `python` block is its output.
+
+The C++ block must be the example that test_embedding.py builds. The shell blocks install, build or
+benchmark; .ci/run runs those of the README.
+"""
+
+import re
+import runpy
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+import tarma
+from cases import ROOT, outside_file
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_blocks(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    namespace, printed = {"__name__": "manual"}, None
+    for language, code in blocks(page):
+        assert language in ("python", "text", "cpp", "cmake", "sh", "math")
+        if language == "text" and printed is not None:
+            assert printed == code
+        printed = None
+        if language == "python":
+            exec(code, namespace)
+            printed = capsys.readouterr().out
+        elif language == "cpp":
+            assert code == (ROOT / "cpp/examples/quickstart.cpp").read_text()
+        elif language == "cmake":
+            assert code in (ROOT / "cpp/examples/CMakeLists.txt").read_text()
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_names_everything_public():
+    reference = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    names = set(tarma.__all__)
+    for value in map(vars(tarma).get, tarma.__all__):
+        if isinstance(value, type):
+            names |= {*vars(value), *getattr(value, "__dataclass_fields__", ())}
+    assert [
+        name
+        for name in sorted(names)
+        if name[0] != "_" and not re.search(rf"\b{name}\b", reference)
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "expected", "figures"),
+    [("lynx", None, "3.31006", 3), ("plodia", "plodia_laughton_knell", "12 of 12 series", 1)],
+)
+def test_examples(name, data, expected, figures, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [name] + ([str(outside_file(data).resolve())] if data else []))
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / f"docs/examples/{name}.py"))
+    assert expected in capsys.readouterr().out
+    assert len(list(tmp_path.glob("*.png"))) == figures
+    plt.close("all")
