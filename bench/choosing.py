@@ -13,6 +13,7 @@ import tarma
 from timing import print_table
 
 BURN_IN = 200
+RESAMPLES = 199  # 5% of 199 + 1 is whole, so the level is exact
 LENGTHS = (50, 200, 1000)
 TESTS = [
     {"bootstrap": bootstrap, "robust": robust}
@@ -67,7 +68,9 @@ def simulate(errors: str, n: int, n_series: int, effect: float) -> np.ndarray:
 
 
 def rejections(data: np.ndarray, **test: object) -> str:
-    panel = tarma.suplm_panel(data, 1, n_resamples=499, adjust=None, rng=0, progress=False, **test)
+    panel = tarma.suplm_panel(
+        data, 1, n_resamples=RESAMPLES, adjust=None, rng=0, progress=False, **test
+    )
     rate = 100 * np.mean([result.pvalue < 0.05 for result in panel.values()])
     return f"{rate:.1f}" + (f" ({len(panel.errors)})" if panel.errors else "")
 
@@ -86,7 +89,7 @@ def delay_search(n_series: int) -> Iterator[list[object]]:
             [
                 result.pvalue
                 for result in tarma.suplm_panel(
-                    data, 1, delay, n_resamples=499, rng=0, progress=False
+                    data, 1, delay, n_resamples=RESAMPLES, rng=0, progress=False
                 ).values()
             ]
             for delay in range(1, 5)

@@ -38,6 +38,7 @@ class Cell:
     size_corrected: bool
     paper: tuple[float, float]
     ours: tuple[float, float]
+    at_true_order: float  # the asymptotic test, judged by the critical value of the true order
 
     def z_score(self, test: int, n_series: int) -> float:
         """Our rate less the paper's, in standard errors of the difference."""
@@ -71,7 +72,9 @@ def compute(arguments: argparse.Namespace) -> Iterator[Cell]:
             result = result.size_corrected(study(replace(design, psi=0.0)))
         paper = float(row["paper_asymptotic"]), float(row["paper_bootstrap"])
         ours = 100 * result.asymptotic_rate, 100 * result.bootstrap_rate
-        yield Cell(row["table"], design, corrected, paper, ours)
+        critical = tarma.asymptotic_critical_value(0.05, len(phi))
+        at_true_order = 100 * np.mean(result.statistics > critical)
+        yield Cell(row["table"], design, corrected, paper, ours, at_true_order)
 
 
 def print_cells(cells: Iterator[Cell], n_series: int) -> list[Cell]:
@@ -82,7 +85,8 @@ def print_cells(cells: Iterator[Cell], n_series: int) -> list[Cell]:
         design = cell.design
         table = cell.table + (", corrected" if cell.size_corrected else "")
         pairs = (
-            f"{cell.ours[test]:.1f} / {cell.paper[test]:.1f}{' *' if abs(cell.z_score(test, n_series)) > 3 else ''}"
+            f"{cell.ours[test]:.1f} / {cell.paper[test]:.1f}"
+            + " *" * bool(abs(cell.z_score(test, n_series)) > 3)
             for test in (0, 1)
         )
         return [table, design.phi, design.psi, design.order, design.n, *pairs]
@@ -120,6 +124,8 @@ def print_summaries(cells: list[Cell], n_series: int) -> None:
     header = ["table", "cells", "asymptotic", "* below, above", "bootstrap", "* below, above"]
     tables = dict.fromkeys(cell.table for cell in cells)
     print_table("Means by table, ours / the paper's", header, map(agreement, tables))
+    rate = np.mean([cell.at_true_order for cell in cells if cell.table == "size_ar2_aic"])
+    print(f"\nsize_ar2_aic, asymptotic, with the critical value of the true order: {rate:.1f}")
 
 
 def main() -> None:

@@ -190,7 +190,10 @@ def overheads() -> None:
             f"{panel:.2f} s, {alone:.2f} s",
         ]
 
-        code = "import time; a = time.perf_counter(); import numpy; b = time.perf_counter(); import tarma; print(b - a, time.perf_counter() - b)"
+        code = (
+            "from time import perf_counter as now; a = now(); import numpy; b = now(); "
+            "import tarma; print(b - a, now() - b)"
+        )
         numpy, added = np.min([measure(code) for _ in range(9)], axis=0)
         yield [
             "import tarma, after NumPy, over import numpy",
@@ -205,7 +208,8 @@ def memory() -> None:
     def peak(n: int, threads: int, resamples: int, bootstrap: str) -> float:
         code = f"""
 import re, numpy, tarma
-def read(field): return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+def read(field):
+    return 1024 * int(re.search(field + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 x = numpy.random.default_rng(0).normal(size={n})
 before = read("VmRSS")
 tarma.suplm_test(x, 2, n_resamples={resamples}, n_threads={threads}, bootstrap="{bootstrap}", rng=0)

@@ -17,8 +17,8 @@ ENDLESS = {
     "one batch": "tarma.suplm_test(noise(2_000_000), 64, range(1, 99), robust=True, n_resamples=9)",
     "fit": "tarma.fit(noise(300_000), 2, 2)",
     "panel": "tarma.suplm_panel({'a': noise(9), 'b': noise(100_000)}, 2, n_resamples=10**7)",
-    "study": "tarma.power_study(tarma.Model(tarma.Regime()), 500, n_series=10**7)",
-    "executor": "tarma.power_study(tarma.Model(tarma.Regime()), 500, n_series=10**6, executor=ThreadPoolExecutor(2))",
+    "study": "tarma.power_study(model, 500, n_series=10**7)",
+    "executor": "tarma.power_study(model, 500, n_series=10**6, executor=ThreadPoolExecutor(2))",
 }
 
 
@@ -29,6 +29,7 @@ def test_ctrl_c_ends_the_work_and_the_library_still_works(call):
         import os, signal, threading, numpy, tarma
         from concurrent.futures import ThreadPoolExecutor
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        model = tarma.Model(tarma.Regime())
         noise = lambda n: numpy.random.default_rng(0).normal(size=n)
         before = tarma.suplm_test(noise(100), rng=1).to_dict()
         # The timer can fire only if the GIL has been released.
@@ -61,7 +62,8 @@ def test_a_forked_child_agrees_with_its_parent():
         import multiprocessing, tarma
         x = tarma.datasets.lynx() ** 0.2
         def work(_):
-            results = tarma.suplm_test(x, rng=1, n_threads=2), tarma.fit(x, 2, 1, 2), tarma.suplm_panel({1: x, 2: x}, rng=1)
+            test = tarma.suplm_test(x, rng=1, n_threads=2)
+            results = test, tarma.fit(x, 2, 1, 2), tarma.suplm_panel({1: x, 2: x}, rng=1)
             return [result.to_dict() for result in results]
         parent = work(0)
         with multiprocessing.get_context("fork").Pool(2) as pool:

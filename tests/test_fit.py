@@ -104,10 +104,14 @@ def test_orders_are_chosen_for_each_regime(lynx, criterion, penalty):
 @pytest.mark.parametrize("cov_type", ["classic", "hc0"])
 @pytest.mark.parametrize(
     ("ar", "ma", "intercept"),
-    [(([1], [1, 3]), ([], []), True), (([1], [1]), ([1], [2]), True), (([1], [1]), ([1, 2], []), False),
-     (([1, 2, 3], [1, 2]), ([1], [4]), True)],
+    [
+        (([1], [1, 3]), ([], []), True),
+        (([1], [1]), ([1], [2]), True),
+        (([1], [1]), ([1, 2], []), False),
+        (([1, 2, 3], [1, 2]), ([1], [4]), True),
+    ],
     ids=str,
-)  # fmt: skip
+)
 def test_residuals_and_errors_match_twin(instruction_set, ar, ma, intercept, cov_type):
     x = TARMA.simulate(300, rng=1) + 2 * intercept
     terms = ({"lower": lags[0], "upper": lags[1]} for lags in (ar, ma))

@@ -12,10 +12,14 @@ MODEL = tarma.Model(tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [-0.3], 
 
 @pytest.mark.parametrize(
     "options",
-    [{"ar": 1, "delay": 4}, {"ar": {"lower": [1, 5], "upper": [2]}}, {"ma": {"lower": [1], "upper": [3]}},
-     {"ma": 1, "intercept": False}],
+    [
+        {"ar": 1, "delay": 4},
+        {"ar": {"lower": [1, 5], "upper": [2]}},
+        {"ma": {"lower": [1], "upper": [3]}},
+        {"ma": 1, "intercept": False},
+    ],
     ids=str,
-)  # fmt: skip
+)
 def test_paths_match_twin(options):
     x = MODEL.simulate(200, rng=0)
     fit = tarma.fit(x, **options)

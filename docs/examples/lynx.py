@@ -1,4 +1,4 @@
-"""The Canadian lynx series, from the test to a forecast. Saves its figures in the current folder."""
+"""The lynx series, from the test to a forecast. Saves its figures in the current folder."""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -33,7 +33,7 @@ TestOptions to_test_options(const py::dict& settings, py::handle reporter);
 py::dict from_test_result(TestResult&& result);
 
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(const Work& work) {
   const py::gil_scoped_release release;
   return work();
 }

@@ -14,10 +14,10 @@ from ._series import read_column
 
 @dataclass(frozen=True, init=False)
 class Regime:
-    """``x[t] = const + sum(ar[j] x[t-j]) + sum(ma[j] e[t-j]) + e[t]``, where e has spread ``sigma``.
+    """``x[t] = const + sum(ar[j] x[t-j]) + sum(ma[j] e[t-j]) + e[t]``.
 
-    ``ar`` and ``ma`` are lists of coefficients from lag 1 on, or mappings from lag to coefficient.
-    They are kept as mappings.
+    ``sigma`` is the standard deviation of e. ``ar`` and ``ma`` are lists of coefficients from
+    lag 1 on, or mappings from lag to coefficient. They are kept as mappings.
     """
 
     const: float

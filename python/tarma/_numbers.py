@@ -66,7 +66,7 @@ def as_floats(array: Any, what: str, index: Any = None) -> Floats:
         return np.where(hidden, np.nan, as_floats(plain, what, index))
     if array.dtype.kind in "fiub":
         with np.errstate(over="ignore"):  # the infinity is then reported with its place
-            floats: Floats = np.require(array, np.float64, "CA")
+            floats: Floats = np.require(array, np.float64, ["C", "A"])
         return floats
     if array.dtype.kind in "USTc" and array.size:
         _refuse(_worst_item(array), array.ravel(), what, index)

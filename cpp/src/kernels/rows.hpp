@@ -54,9 +54,9 @@ struct LaneRows {
     const Index ahead = position_ahead(position, step, rows);
     if (ahead < 0) return;
     TARMA_UNROLL
-    for (int l = 0; l < lane_count; ++l) {
-      prefetch(first_row + order[ahead].at[l]);
-      if (k > 2) prefetch(first_row + order[ahead].at[l] - (k - 1));
+    for (const std::uint32_t offset : order[ahead].at) {
+      prefetch(first_row + offset);
+      if (k > 1) prefetch(first_row + offset - (k - 1));
     }
   }
 };
