@@ -114,6 +114,7 @@ def test_limits_are_refused_before_any_large_allocation():
             lambda: tarma.suplm_test(x, delay=range(1, 10**12)),
             lambda: tarma.suplm_test(x, n_resamples=10**11),
             lambda: tarma.fit(x, 10**9),
+            lambda: tarma.fit(large, 1, 1),
             lambda: tarma.fit(x, ma=range(1, 10**12)),
             lambda: tarma.fit(x, "aic", max_order=10**9),
             lambda: fit.forecast(10**5, n_paths=10**5),
@@ -135,7 +136,7 @@ def test_limits_are_refused_before_any_large_allocation():
         panel = tarma.suplm_panel({"large": large, "lynx": x}, 1)
         print(list(panel) == ["lynx"] and "memory" in panel.errors["large"])
     """
-    assert run_python(code).split() == ["True"] * 21
+    assert run_python(code).split() == ["True"] * 22
 
 
 def test_only_the_required_packages():

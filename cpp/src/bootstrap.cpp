@@ -56,7 +56,7 @@ std::vector<double> keep_factors(const BootstrapDesign& design, const Candidates
   const int k = design.null.order() + 1;
   const SharedRows rows{design.series.values.data() + design.start, candidates.order.data(),
                         design.null.residuals.data(), std::ssize(design.null.residuals)};
-  std::vector<double> factors(kept_factor(k, candidates.size(), false));
+  std::vector<double> factors = zeros(kept_factor(k, candidates.size(), false), monitor);
   Scratch scratch;
   const Arena arena(scratch.workspace(small_matrix_bytes(k)));
   for (const bool upper : {false, true}) {
@@ -153,7 +153,7 @@ std::vector<double> bootstrap_statistics(const BootstrapDesign& design, const Te
       .monitor = &execution.monitor,
       .clock = execution.clock,
   };
-  std::vector<double> statistics(options.n_resamples);
+  std::vector<double> statistics = zeros(options.n_resamples, execution.monitor);
   run_job(job, execution, statistics);
   return statistics;
 }

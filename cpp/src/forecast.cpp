@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "kernels/storage.hpp"
+#include "memory.hpp"
 #include "parallel.hpp"
 #include "recursion.hpp"
 
@@ -82,17 +83,16 @@ Forecast forecast(const FitResult& fit, std::span<const double> x, std::int64_t 
       fit.model.external ? &options.threshold_variable[x.size() - model.delay()] : nullptr;
 
   const Index n_paths = options.n_paths;
-  const std::vector<double> by_step(steps);
-  Forecast result{by_step, by_step, by_step, std::vector<double>(steps * n_paths),
-                  seed_or_random(options.seed)};
   Monitor monitor(options.progress);
+  Forecast result{zeros(steps, monitor), zeros(steps, monitor), zeros(steps, monitor),
+                  zeros(steps * n_paths, monitor), seed_or_random(options.seed)};
   monitor.expect(n_paths);
   const int threads = thread_count(options.n_threads);
 
   // Each group of paths sums its own means, so that the total does not depend on the threads.
   constexpr Index group_size = 256;
   const Index groups = (n_paths + group_size - 1) / group_size;
-  std::vector<double> group_sums(groups * steps);
+  std::vector<double> group_sums = zeros(groups * steps, monitor);
   parallel_for(groups, threads, monitor, [&](Index group, int /*worker*/) {
     Trajectory path = observed;
     for (Index i = group * group_size; i < std::min((group + 1) * group_size, n_paths); ++i) {
@@ -112,9 +112,10 @@ Forecast forecast(const FitResult& fit, std::span<const double> x, std::int64_t 
   parallel_for(steps, threads, monitor, [&](Index h, int /*worker*/) {
     for (Index group = 0; group < groups; ++group) result.mean[h] += group_sums[group * steps + h];
     result.mean[h] /= static_cast<double>(n_paths);
-    std::vector<double> values(n_paths);
+    std::vector<double> values = zeros(n_paths, monitor);
     for (Index i = 0; i < n_paths; ++i) values[i] = result.paths[i * steps + h];
     result.lower[h] = quantile(values, (1.0 - options.level) / 2);
+    monitor.checkpoint();
     result.upper[h] = quantile(values, (1.0 + options.level) / 2);
   });
   monitor.finish();

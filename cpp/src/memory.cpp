@@ -1,5 +1,7 @@
 #include "memory.hpp"
 
+#include <algorithm>
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -19,6 +21,16 @@ Scratch::Scratch(std::size_t bytes) {
   // Sorted rows are read at random, and with small pages most such reads would miss the TLB.
   if (large) madvise(aligned, bytes, MADV_HUGEPAGE);
 #endif
+}
+
+std::vector<double> zeros(Index count, Monitor& monitor) {
+  std::vector<double> values;
+  values.reserve(count);
+  while (std::ssize(values) < count) {
+    if (!values.empty()) checkpoint(monitor);
+    values.resize(std::min<Index>(count, std::ssize(values) + 1'000'000));
+  }
+  return values;
 }
 
 }  // namespace tarma::detail

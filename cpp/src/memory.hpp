@@ -1,7 +1,8 @@
-// Uninitialised scratch memory.
+// Large blocks of memory.
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "kernels/interface.hpp"
 
@@ -28,5 +29,8 @@ class Scratch {
   std::unique_ptr<std::byte[]> storage_;
   Workspace span_{};
 };
+
+/// Writing the zeros of the largest results takes a second, so it can be cancelled.
+std::vector<double> zeros(Index count, Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -96,11 +96,12 @@ double penalty(Criterion criterion, Index rows) {
 }
 
 Candidates::Candidates(const double* variable, Index rows, Trim trim, Index lower_rows,
-                       Index upper_rows)
+                       Index upper_rows, Monitor& monitor)
     : Candidates(variable, rows) {
   const Window trimmed = trimmed_window(rows, trim);
   const Scratch scratch(2 * order.size() * sizeof(std::uint64_t));
-  const bool tied = sort_rows(values, rows, trimmed, order.data(), scratch.as<std::uint64_t>());
+  const bool tied =
+      sort_rows(values, rows, trimmed, order.data(), scratch.as<std::uint64_t>(), monitor);
   Window marked = trimmed;
   if (tied) {
     marks.resize(rows - trimmed.first);

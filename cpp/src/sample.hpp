@@ -52,7 +52,8 @@ double penalty(Criterion criterion, Index rows);
 /// The rows in the order of a threshold variable, and the splits worth trying.
 struct Candidates {
   /// Every candidate within the trim that leaves the regimes their fewest rows.
-  Candidates(const double* variable, Index rows, Trim trim, Index lower_rows, Index upper_rows);
+  Candidates(const double* variable, Index rows, Trim trim, Index lower_rows, Index upper_rows,
+             Monitor& monitor);
   /// The one split at a given threshold, or none if it leaves a regime too few rows.
   static Candidates at(double threshold, const double* variable, Index rows, Index lower_rows,
                        Index upper_rows);

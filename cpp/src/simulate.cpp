@@ -2,6 +2,7 @@
 
 #include "checks.hpp"
 #include "kernels/storage.hpp"
+#include "memory.hpp"
 #include "parallel.hpp"
 #include "recursion.hpp"
 
@@ -54,8 +55,8 @@ std::vector<double> simulate(const Model& model, std::int64_t n, const Simulatio
   check_finite("threshold_variable", options.threshold_variable);
 
   const std::uint64_t seed = seed_or_random(options.seed);
-  std::vector<double> values(n * options.size);
   Monitor monitor(options.progress);
+  std::vector<double> values = zeros(n * options.size, monitor);
   monitor.expect(options.size);
   parallel_for(
       options.size, thread_count(options.n_threads), monitor, [&](Index i, int /*worker*/) {

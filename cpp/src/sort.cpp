@@ -19,7 +19,7 @@ constexpr int deepest_level = 6;
 
 class RadixSorter {
  public:
-  explicit RadixSorter(const double* values) : values_(values) {}
+  RadixSorter(const double* values, Monitor& monitor) : values_(values), monitor_(monitor) {}
 
   /// `items` holds the bits of the rows' values, which lie between low and high. `spare` is as
   /// long. Returns whether there are ties.
@@ -38,6 +38,7 @@ class RadixSorter {
       items[i] = static_cast<Item>(key) << 32 | rows[i];
     }
     for (int pass = 0; pass < passes; ++pass) {
+      if (count > 100'000) checkpoint(monitor_);
       distribute(items, count, 32 + pass * digit_bits, digit_bits, spare);
       std::swap(items, spare);
     }
@@ -118,6 +119,7 @@ class RadixSorter {
   }
 
   const double* values_;
+  Monitor& monitor_;
 };
 
 /// Values that almost surely enclose the window, from an evenly spread sample.
@@ -139,8 +141,9 @@ std::pair<double, double> guess_bounds(const double* values, Index rows, Window 
 
 }  // namespace
 
-bool sort_rows(const double* values, Index rows, Window window, Row* order, Item* scratch) {
-  const RadixSorter sorter(values);
+bool sort_rows(const double* values, Index rows, Window window, Row* order, Item* scratch,
+               Monitor& monitor) {
+  const RadixSorter sorter(values, monitor);
   if (rows >= 1024) {
     // The tails need no order, and in time order they are quick to read. Each row is written to all
     // three lists and kept in one, since a branch here could not be predicted.

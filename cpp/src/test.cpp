@@ -134,7 +134,7 @@ TestResult run_test(std::span<const double> x, const TestOptions& options, Alter
   std::vector<Candidates> shared;
   for (const int delay : delays) {
     monitor.checkpoint();
-    Candidates candidates(&variable[start - delay], result.nobs, trim, k, k);
+    Candidates candidates(&variable[start - delay], result.nobs, trim, k, k, monitor);
     record_path(delay, candidates,
                 sample_path(&series.values[start], null, candidates, options.robust, monitor),
                 result);

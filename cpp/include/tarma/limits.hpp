@@ -7,6 +7,8 @@ namespace tarma::limits {
 
 /// Values in one series that is tested or fitted.
 inline constexpr std::int64_t length = 10'000'000;
+/// Values in a series whose threshold is searched in a model with MA terms.
+inline constexpr std::int64_t tarma_search_length = 1'000'000;
 /// The order of a test, the number of AR terms in a fitted regime, and a fitted MA lag.
 inline constexpr int order = 64;
 /// Any delay, any AR lag of a fit, and any lag of a simulated model.

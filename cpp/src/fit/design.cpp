@@ -63,6 +63,12 @@ Design widest_design(const FitOptions& options, Index length) {
         "AIC and BIC choose the AR orders only in a model without MA terms. Give the AR lags, and "
         "compare fits by their aic");
   }
+  if (design.has_ma() && !options.threshold && length > limits::tarma_search_length) {
+    throw InvalidOption(
+        message("a threshold search with MA terms takes time that grows with the square of the ",
+                "length, and its limit is ", limits::tarma_search_length,
+                " values. Give the threshold, or search on a part of the series"));
+  }
   if (design.lower.terms() + design.upper.terms() == 0) {
     throw InvalidOption("the model has no terms. Give it an intercept, or AR or MA lags");
   }

@@ -109,7 +109,7 @@ FitResult fit(std::span<const double> x, const FitOptions& options) {
   std::size_t chosen = 0;
   for (std::size_t i = 0; i < delays.size(); ++i) {
     monitor.checkpoint();
-    const Candidates candidates = fit_candidates(rows[i], options, design);
+    const Candidates candidates = fit_candidates(rows[i], options, design, monitor);
     DelaySearch search = search_delay(rows[i], design, candidates, options, monitor);
     if (search.ssr() < best.ssr()) {
       best = std::move(search);

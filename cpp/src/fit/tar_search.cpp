@@ -84,12 +84,13 @@ std::vector<RegimeDesign> alternatives(const RegimeDesign& widest, bool chosen) 
 
 }  // namespace
 
-Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design) {
+Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design,
+                          Monitor& monitor) {
   const Index lower = design.lower.fewest_rows();
   const Index upper = design.upper.fewest_rows();
   if (options.threshold)
     return Candidates::at(*options.threshold, rows.variable, rows.count, lower, upper);
-  return {rows.variable, rows.count, options.trim, lower, upper};
+  return {rows.variable, rows.count, options.trim, lower, upper, monitor};
 }
 
 std::vector<double> linear_profile(const FitRows& rows, const Design& design,
@@ -122,9 +123,10 @@ Design choose_orders(std::span<const FitRows> delays, const FitOptions& options,
   Design best = narrowest;
   double best_value = INFINITY;
   for (const FitRows& rows : delays) {
-    const Candidates candidates = fit_candidates(rows, options, narrowest);
-    std::vector<std::vector<double>> lower_ssr(lowers.size(), candidates.marks);
+    const Candidates candidates = fit_candidates(rows, options, narrowest, monitor);
+    std::vector<std::vector<double>> lower_ssr(lowers.size());
     for (std::size_t i = 0; i < lowers.size(); ++i) {
+      lower_ssr[i] = candidates.marks;
       add_regime(rows, lowers[i], false, candidates, lower_ssr[i], monitor);
     }
     for (const RegimeDesign& upper : uppers) {

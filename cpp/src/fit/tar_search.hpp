@@ -6,7 +6,8 @@
 namespace tarma::detail {
 
 /// The candidates of a search, or the one split at a given threshold.
-Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design);
+Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design,
+                          Monitor& monitor);
 
 /// The SSR of the constant and AR terms at each candidate; NaN where it is not usable.
 std::vector<double> linear_profile(const FitRows& rows, const Design& design,

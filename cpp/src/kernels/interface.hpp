@@ -114,6 +114,6 @@ struct Kernels {
 /// window's rows, and those tied with them, are sure to be in place; the others are on the right
 /// side of them. `scratch` holds 2 * rows items. Returns false if the window has no ties.
 bool sort_rows(const double* values, Index rows, Window window, std::uint32_t* order,
-               std::uint64_t* scratch);
+               std::uint64_t* scratch, Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -17,9 +17,10 @@ class LaneOrdering {
     return count * (sizeof(Lanes) + sizeof(Offsets) + 2 * sizeof(std::uint64_t)) + 256;
   }
 
-  LaneOrdering(Index rows, const LaneSeries& series, Arena& arena)
+  LaneOrdering(Index rows, const LaneSeries& series, Arena& arena, Monitor& monitor)
       : rows_(rows),
         series_(series),
+        monitor_(monitor),
         order_(arena.take<Offsets>(rows)),
         keys_(arena.take(rows + network_unit)),
         scratch_(arena.take<std::uint64_t>(2 * rows)) {}
@@ -30,10 +31,10 @@ class LaneOrdering {
   [[nodiscard]] Lanes* marks() const { return keys_; }
 
   /// Sorts by each lane's own values, which begin at time `first_time`. They must be finite.
-  Window sort(Index first_time, Window trimmed, Monitor& monitor) {
+  Window sort(Index first_time, Window trimmed) {
     const double* values = series_.values + first_time;
     const bool tied = rows_ <= longest_network ? sort_together(values, trimmed)
-                                               : sort_separately(values, trimmed, monitor);
+                                               : sort_separately(values, trimmed);
     if (tied) {
       return mark_candidates([&](Index i) { return load_pair(values, order_[i]).first; }, rows_,
                              trimmed, keys_);
@@ -104,17 +105,17 @@ class LaneOrdering {
     }
     for (int l = 0; l < lane_count; ++l) {
       if (lane(smallest_step, l) == 0.0) continue;
-      sort_rows(values + series_.starts.at[l], rows_, trimmed, lane_rows(0), scratch_);
+      sort_rows(values + series_.starts.at[l], rows_, trimmed, lane_rows(0), scratch_, monitor_);
       for (Index i = 0; i < rows_; ++i) order_[i].at[l] = sorted_row(0, i) + series_.starts.at[l];
     }
   }
 
-  bool sort_separately(const double* values, Window trimmed, Monitor& monitor) {
+  bool sort_separately(const double* values, Window trimmed) {
     const Offsets starts = series_.starts;
     bool tied = false;
     for (int l = 0; l < lane_count; ++l) {
-      checkpoint(monitor);
-      tied |= sort_rows(values + starts.at[l], rows_, trimmed, lane_rows(l), scratch_);
+      checkpoint(monitor_);
+      tied |= sort_rows(values + starts.at[l], rows_, trimmed, lane_rows(l), scratch_, monitor_);
     }
     for (Index i = 0; i < rows_; ++i) {
       TARMA_UNROLL
@@ -135,6 +136,7 @@ class LaneOrdering {
 
   Index rows_;
   LaneSeries series_;
+  Monitor& monitor_;
   Offsets* order_;
   Lanes* keys_;
   std::uint64_t* scratch_;

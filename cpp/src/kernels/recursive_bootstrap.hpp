@@ -21,7 +21,9 @@ class RecursiveBootstrap {
   }
 
   RecursiveBootstrap(const ResampleJob& job, Arena& arena)
-      : job_(job), series_(start_series(job, arena)), ordering_(job.rows, series_, arena) {}
+      : job_(job),
+        series_(start_series(job, arena)),
+        ordering_(job.rows, series_, arena, *job.monitor) {}
 
   /// The statistics of the resamples that the streams give; negative where there is none.
   Lanes run(Streams& streams, Arena arena) {
@@ -74,10 +76,9 @@ class RecursiveBootstrap {
     Lanes best = all(-1.0);
     for (int i = 0; i < job_.n_delays; ++i) {
       if (i > 0) checkpoint(*job_.monitor);
-      const Window window =
-          job_.shared_orders != nullptr
-              ? ordering_.adopt(job_.shared_orders[i])
-              : ordering_.sort(job_.start - job_.delays[i], job_.trimmed, *job_.monitor);
+      const Window window = job_.shared_orders != nullptr
+                                ? ordering_.adopt(job_.shared_orders[i])
+                                : ordering_.sort(job_.start - job_.delays[i], job_.trimmed);
       end_stage(job_, Stage::sort);
       const Path path = scan(k, rows, window, ordering_.marks(), job_.robust,
                              job_.exact_likelihood ? &exact : nullptr, arena, *job_.monitor);

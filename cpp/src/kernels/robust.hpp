@@ -94,6 +94,7 @@ void robust_path(Size size, const Rows rows, Window window, Lanes* path, Arena a
     const Index candidate = position + 1 - window.first;
     if (candidate < 0 || !any(is_number(path[candidate]))) return true;
 
+    if (k > 12) checkpoint(monitor);  // a block of these would take too long
     robust_variance(k, a, b, half_h, t, system);
     TARMA_UNROLL
     for (int i = 0; i < k; ++i) system[packed(side, i, k)] = score[i];
