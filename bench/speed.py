@@ -83,9 +83,9 @@ def sizes(plot: str | None = None) -> None:
         2100,
         4200,
         8300,
-        16_300,
-        16_500,
-        40_000,
+        16_400,
+        32_700,
+        33_000,
         100_000,
     ]
     labels = ["tsecon", *SETS, f"{SETS[0]}, tied data", f"{SETS[0]}, order 0"]

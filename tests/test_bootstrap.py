@@ -9,6 +9,7 @@ import tarma
 import twin
 from cases import assert_binomial, autoregression, counts, run_python
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import signal
 
 BOOTSTRAPS = ["iid", "wild", "wild-normal", "fixed-regressor"]
 SERIES = {
@@ -102,7 +103,7 @@ def test_nearly_tied_resamples_are_sorted_exactly(instruction_set):
     assert_allclose(result.null_distribution, [twin.statistic(x, 0, 1) for x in resamples])
 
 
-@pytest.mark.parametrize("n", [*range(20, 40, 3), 130, 258, 520, 1100, 4100, 16385, 16390, 40_000])
+@pytest.mark.parametrize("n", [*range(20, 40, 3), 130, 258, 520, 1100, 4100, 32769, 32775, 70_000])
 def test_every_sorting_route_agrees_with_the_sample(instruction_set, n):
     """At order 0 a resample is easy to rebuild, and the sample's sort is checked elsewhere."""
     x = autoregression(n, n)
@@ -112,6 +113,28 @@ def test_every_sorting_route_agrees_with_the_sample(instruction_set, n):
         result = tarma.suplm_test(x, 0, bootstrap=bootstrap, n_resamples=3, rng=7)
         expected = tarma.suplm_test(resample, 0, bootstrap=None).statistic
         assert result.null_distribution[2] == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore::tarma.NonStationaryWarning")
+@pytest.mark.parametrize("n", [16, 17, 18, 33, 34, 50, 100, 129, 200, 256, 257, 258])
+@pytest.mark.parametrize("trim", [0.25, 0.01, (0.1, 0.3)], ids=str)
+def test_short_resamples_are_sorted_exactly(instruction_set, n, trim):
+    """Among so many, some have values too close for the 32-bit keys of short resamples."""
+    x = autoregression(n, n, 0.2)
+    result = tarma.suplm_test(x, 1, trim=trim, n_resamples=200, rng=7)
+    expected = [
+        tarma.suplm_test(resample, 1, trim=trim, bootstrap=None).statistic
+        for resample in first_order_resamples(n)
+    ]
+    assert_allclose(result.null_distribution, expected, rtol=1e-6)
+
+
+@cache
+def first_order_resamples(n):
+    x = autoregression(n, n, 0.2)
+    (const, phi), e, _ = twin.fit_null(x, 1, 1)
+    inputs = [np.r_[x[0], const + e[twin.draws("rows", 7, i, n - 1)]] for i in range(200)]
+    return signal.lfilter([1], [1, -phi], inputs)
 
 
 def test_fixed_regressors_too_large_to_keep_their_factors():

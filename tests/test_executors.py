@@ -2,6 +2,7 @@ import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import pytest
 import tarma
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -22,6 +23,8 @@ def panel(executor=None):
 @pytest.fixture
 def client():
     with (
+        # By default the scheduler may spend 30 s calling a worker that is gone.
+        dask.config.set({"distributed.comm.timeouts.connect": "10s"}),
         LocalCluster(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
@@ -49,6 +52,18 @@ def test_work_goes_out_in_chunks_of_one_thread():
         assert study(pool) == study()
     assert 2 < len(threads) < 301
     assert set(threads) == {1}
+
+
+def test_a_chunk_that_the_executor_fails_is_sent_again():
+    class Unreliable(ThreadPoolExecutor):
+        submitted = 0
+
+        def submit(self, call):
+            self.submitted += 1
+            return super().submit(lambda: 1 / 0) if self.submitted == 5 else super().submit(call)
+
+    with Unreliable(2) as pool:
+        assert study(pool) == study()
 
 
 def test_dask(client):

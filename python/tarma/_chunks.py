@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ._options import TestSettings
 from ._progress import ProgressBar
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
 _Result = TypeVar("_Result")
 
@@ -18,6 +20,8 @@ _Result = TypeVar("_Result")
 _VALUES_PER_CHUNK = 100_000_000
 _FEWEST_CHUNKS = 64
 _MOST_CHUNKS = 10_000
+# Dask can fail a chunk whose worker is lost just as it hands over the result. A repeat is harmless.
+_TRIES = 3
 
 
 def run_in_chunks(
@@ -43,43 +47,48 @@ def run_in_chunks(
         size = max(math.ceil(n_series / min(chunks, _MOST_CHUNKS)), 1)
         # The executor already has a worker for each core.
         on_worker: TestSettings = {**settings, "n_threads": settings["n_threads"] or 1}
-        sizes: dict[Future[_Result], int] = {}
-        try:
-            for begin in range(0, n_series, size):
-                end = min(begin + size, n_series)
-                sizes[_submit(executor, work, *arguments(begin, end), on_worker, None)] = (
-                    end - begin
-                )
-            _wait(sizes, bar)
-            return [future.result() for future in sizes]
-        finally:
-            for future in sizes:
-                future.cancel()
+        ends = [(begin, min(begin + size, n_series)) for begin in range(0, n_series, size)]
+        # Each is one opaque call, so that Dask does not search its arguments for tasks of its own.
+        calls = [partial(work, *arguments(begin, end), on_worker, None) for begin, end in ends]
+        return _gather(executor, calls, [end - begin for begin, end in ends], bar)
 
 
-def _submit(executor: Executor, work: Callable[..., _Result], *arguments: Any) -> Future[_Result]:
+def _gather(
+    executor: Executor, calls: Sequence[Callable[[], _Result]], sizes: list[int], bar: ProgressBar
+) -> list[_Result]:
+    # Not concurrent.futures.wait: Ctrl-C inside it can leave the futures locked for good.
     from concurrent.futures import Future
-    from functools import partial
+    from queue import Empty, SimpleQueue
 
-    # As one opaque call, so that Dask does not search the arguments for tasks of its own.
-    future = executor.submit(partial(work, *arguments))
-    if not isinstance(future, Future):
-        raise TypeError(
-            "executor must be a concurrent.futures.Executor. For Dask, pass client.get_executor()"
-        )
-    return future
+    finished: SimpleQueue[int] = SimpleQueue()
+    futures: dict[int, Future[_Result]] = {}
+    tries = [0] * len(calls)
 
+    def submit(chunk: int) -> None:
+        future = executor.submit(calls[chunk])
+        if not isinstance(future, Future):
+            raise TypeError(
+                "executor must be a concurrent.futures.Executor. For Dask, pass "
+                "client.get_executor()"
+            )
+        tries[chunk] += 1
+        futures[chunk] = future
+        future.add_done_callback(lambda _: finished.put(chunk))
 
-def _wait(sizes: dict[Future[Any], int], bar: ProgressBar) -> None:
-    from concurrent.futures import FIRST_EXCEPTION, wait
-
-    total = sum(sizes.values())
-    done = 0
-    pending = set(sizes)
-    while pending:
-        # A wait without a timeout would not notice Ctrl-C on Windows.
-        finished, pending = wait(pending, timeout=0.2, return_when=FIRST_EXCEPTION)
-        for future in finished:
-            future.result()
-            done += sizes[future]
-        bar(done, total)
+    try:
+        for chunk in range(len(calls)):
+            submit(chunk)
+        done, total = 0, sum(sizes)
+        while done < total:
+            with suppress(Empty):  # without a timeout, Windows would not notice Ctrl-C
+                chunk = finished.get(timeout=0.2)
+                if futures[chunk].exception() is not None and tries[chunk] < _TRIES:
+                    submit(chunk)
+                else:
+                    futures[chunk].result()
+                    done += sizes[chunk]
+            bar(done, total)
+        return [future.result() for future in futures.values()]
+    finally:
+        for future in futures.values():
+            future.cancel()

@@ -114,6 +114,24 @@ TARMA_INLINE Lanes min(Lanes a, Lanes b) { return a < b ? a : b; }
 TARMA_INLINE Lanes max(Lanes a, Lanes b) { return a > b ? a : b; }
 #endif
 
+#if TARMA_LANES > 1
+/// Two floats in each lane.
+using Floats = float __attribute__((vector_size(8 * TARMA_LANES)));
+#if TARMA_LANES == 8
+TARMA_INLINE Floats min(Floats a, Floats b) { return _mm512_min_ps(a, b); }
+TARMA_INLINE Floats max(Floats a, Floats b) { return _mm512_max_ps(a, b); }
+#elif TARMA_LANES == 4
+TARMA_INLINE Floats min(Floats a, Floats b) { return _mm256_min_ps(a, b); }
+TARMA_INLINE Floats max(Floats a, Floats b) { return _mm256_max_ps(a, b); }
+#elif defined(__x86_64__)
+TARMA_INLINE Floats min(Floats a, Floats b) { return _mm_min_ps(a, b); }
+TARMA_INLINE Floats max(Floats a, Floats b) { return _mm_max_ps(a, b); }
+#else
+TARMA_INLINE Floats min(Floats a, Floats b) { return a < b ? a : b; }
+TARMA_INLINE Floats max(Floats a, Floats b) { return a > b ? a : b; }
+#endif
+#endif
+
 TARMA_INLINE Lanes abs(Lanes a) { return max(a, -a); }
 TARMA_INLINE Mask is_number(Lanes a) { return a >= all(-INFINITY); }
 

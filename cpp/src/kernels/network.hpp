@@ -13,16 +13,18 @@ inline constexpr Index network_unit = 8;
 /// Keys that fit in the first-level cache with room to spare; a power of two.
 inline constexpr Index cached_keys = 16384 / sizeof(Lanes);
 
-TARMA_INLINE void exchange(Lanes& low, Lanes& high) {
-  const Lanes smaller = min(low, high);
+template <class Key>
+TARMA_INLINE void exchange(Key& low, Key& high) {
+  const Key smaller = min(low, high);
   high = max(low, high);
   low = smaller;
 }
 
 /// The shortest network for eight keys, on each eight in turn.
-inline void sort_eights(Lanes* keys, Index count) {
-  for (Lanes* k = keys; k < keys + count; k += 8) {
-    Lanes v[8] = {k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7]};
+template <class Key>
+void sort_eights(Key* keys, Index count) {
+  for (Key* k = keys; k < keys + count; k += 8) {
+    Key v[8] = {k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7]};
     const auto compare = [&](int i, int j) TARMA_INLINE_LAMBDA { exchange(v[i], v[j]); };
     compare(0, 1), compare(2, 3), compare(4, 5), compare(6, 7);
     compare(0, 2), compare(1, 3), compare(4, 6), compare(5, 7);
@@ -36,16 +38,17 @@ inline void sort_eights(Lanes* keys, Index count) {
 
 /// The first log2(Group) levels of merging one block, on Group keys at a time in registers.
 /// Mirrored joins two ascending halves; otherwise the block is bitonic already.
-template <int Group, bool Mirrored, bool Partial>
-TARMA_INLINE void merge_levels(Lanes* keys, Index count, Index stride) {
+template <int Group, bool Mirrored, bool Partial, class Key>
+TARMA_INLINE void merge_levels(Key* keys, Index count, Index stride) {
   constexpr int half = Group / 2;
   for (Index i = 0; i < stride && (!Partial || i < count); ++i) {
     const auto at = [&](int j) TARMA_INLINE_LAMBDA {
       return j * stride + (Mirrored && j >= half ? stride - 1 - i : i);
     };
-    Lanes v[Group];
+    Key v[Group];
     TARMA_UNROLL
-    for (int j = 0; j < Group; ++j) v[j] = !Partial || at(j) < count ? keys[at(j)] : all(INFINITY);
+    for (int j = 0; j < Group; ++j)
+      v[j] = !Partial || at(j) < count ? keys[at(j)] : Key{} + INFINITY;
     TARMA_UNROLL
     for (int j = 0; j < half; ++j) exchange(v[j], v[Mirrored ? Group - 1 - j : j + half]);
     if constexpr (Group == 8) {
@@ -60,8 +63,8 @@ TARMA_INLINE void merge_levels(Lanes* keys, Index count, Index stride) {
   }
 }
 
-template <int Group, bool Mirrored>
-void merge_pass(Lanes* keys, Index count, Index span) {
+template <int Group, bool Mirrored, class Key>
+void merge_pass(Key* keys, Index count, Index span) {
   Index base = 0;
   if (span == Group) {  // a known stride saves a fifth of the time
     for (; base < count; base += Group) merge_levels<Group, Mirrored, false>(keys + base, Group, 1);
@@ -73,8 +76,8 @@ void merge_pass(Lanes* keys, Index count, Index span) {
 }
 
 /// Merges each block of 2^levels keys, depth first until the blocks fit in the cache.
-template <bool Mirrored>
-void merge_blocks(Lanes* keys, Index count, int levels) {
+template <bool Mirrored, class Key>
+void merge_blocks(Key* keys, Index count, int levels) {
   if (levels == 0) return;
   const Index span = Index{1} << levels;
   const Index chunk = span > cached_keys ? span : cached_keys;
@@ -90,10 +93,16 @@ void merge_blocks(Lanes* keys, Index count, int levels) {
   }
 }
 
-/// Sorts each lane. No key may be NaN.
-inline void sort_lanes(Lanes* keys, Index count) {
+constexpr int network_levels(Index count) {
   int levels = 3;
   while ((Index{1} << levels) < count) ++levels;
+  return levels;
+}
+
+/// Sorts each lane. No key may be NaN.
+template <class Key>
+void sort_lanes(Key* keys, Index count) {
+  const int levels = network_levels(count);
   if (count > cached_keys) {
     const Index half = Index{1} << (levels - 1);
     sort_lanes(keys, half);

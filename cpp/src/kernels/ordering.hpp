@@ -4,11 +4,12 @@
 #include "candidates.hpp"
 #include "generate.hpp"
 #include "network.hpp"
+#include "short_sort.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
 /// Above this many rows a radix sort of one lane at a time beats the network. Measured.
-inline constexpr Index longest_network = lane_count == 8 ? 16384 : lane_count == 4 ? 4096 : 256;
+inline constexpr Index longest_network = lane_count == 8 ? 32768 : lane_count == 4 ? 4096 : 256;
 
 class LaneOrdering {
  public:
@@ -31,10 +32,13 @@ class LaneOrdering {
   [[nodiscard]] Lanes* marks() const { return keys_; }
 
   /// Sorts by each lane's own values, which begin at time `first_time`. They must be finite.
-  Window sort(Index first_time, Window trimmed) {
+  /// With their moments it tries a quicker sort first, which ties defeat.
+  Window sort(Index first_time, Window trimmed, const Moments* moments) {
     const double* values = series_.values + first_time;
-    const bool tied = rows_ <= longest_network ? sort_together(values, trimmed)
-                                               : sort_separately(values, trimmed);
+    const bool sorted =
+        moments != nullptr && sort_short(values, series_.starts, rows_, trimmed, *moments, order_);
+    const bool tied = !sorted && (rows_ <= longest_network ? sort_together(values, trimmed)
+                                                           : sort_separately(values, trimmed));
     if (tied) {
       return mark_candidates([&](Index i) { return load_pair(values, order_[i]).first; }, rows_,
                              trimmed, keys_);

@@ -73,12 +73,14 @@ class RecursiveBootstrap {
     end_stage(job_, Stage::refit);
 
     const LaneRows rows{series_.values + job_.start, ordering_.order(), coefficients, job_.rows};
+    const Moments* continuous = order > 0 ? &moments : nullptr;  // white noise repeats its values
     Lanes best = all(-1.0);
     for (int i = 0; i < job_.n_delays; ++i) {
       if (i > 0) checkpoint(*job_.monitor);
-      const Window window = job_.shared_orders != nullptr
-                                ? ordering_.adopt(job_.shared_orders[i])
-                                : ordering_.sort(job_.start - job_.delays[i], job_.trimmed);
+      const Window window =
+          job_.shared_orders != nullptr
+              ? ordering_.adopt(job_.shared_orders[i])
+              : ordering_.sort(job_.start - job_.delays[i], job_.trimmed, continuous);
       end_stage(job_, Stage::sort);
       const Path path = scan(k, rows, window, ordering_.marks(), job_.robust,
                              job_.exact_likelihood ? &exact : nullptr, arena, *job_.monitor);
