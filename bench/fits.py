@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import tarma
-from timing import best_times, print_machine, print_table
+from timing import median_times, print_machine, print_table
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from twin_fit import tarma_profile
@@ -24,7 +24,7 @@ def against_scipy(seed: int) -> list[object]:
     started = time.perf_counter()
     profile = tarma_profile(x, ([1], [1]), ([1], [1]), 1, fit.thresholds)
     scipy = time.perf_counter() - started
-    one, two = best_times(*(partial(tarma.fit, x, 1, 1, n_threads=n) for n in (1, 2)))
+    one, two = median_times(*(partial(tarma.fit, x, 1, 1, n_threads=n) for n in (1, 2)))
     times = (
         f"{scipy:.1f}",
         f"{1e3 * one:.1f}",
@@ -57,7 +57,7 @@ def main() -> None:
         "numpy.argsort": partial(np.argsort, x),
         "numpy.sort": partial(np.sort, x),
     }
-    fit, *times = best_times(partial(tarma.fit, x, 2), *sorts.values(), rounds=9)
+    fit, *times = median_times(partial(tarma.fit, x, 2), *sorts.values(), rounds=9)
     rows = (
         [name, f"{1e3 * s:.0f}", f"{fit / s:.1f}"] for name, s in zip(sorts, times, strict=True)
     )

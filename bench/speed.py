@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 import tarma
 from tarma import _core, _options
-from timing import best_times, print_machine, print_table, series
+from timing import median_times, print_machine, print_table, series
 
 THREADS = 2
 # n, order, resamples, and how many times faster than tsecon we mean to be with AVX-512
@@ -54,7 +54,7 @@ def table() -> None:
     def rows() -> Rows:
         for n, order, resamples, target in TARGETS:
             case = series(n), order, resamples
-            peer, *times = best_times(theirs(*case), *on_every_set(ours(*case)))
+            peer, *times = median_times(theirs(*case), *on_every_set(ours(*case)))
             ratios = (f"{peer / seconds:.1f}" for seconds in times)
             yield [
                 n,
@@ -92,7 +92,7 @@ def sizes(plot: str | None = None) -> None:
     costs = []
     for n in lengths:
         x, resamples = series(n), max(1_000_000 // n // 16, 4) * 16
-        times = best_times(
+        times = median_times(
             theirs(x, 2, resamples),
             *on_every_set(ours(x, 2, resamples)),
             ours(x.round(), 2, resamples),
@@ -146,8 +146,8 @@ def variants() -> None:
 
     def rows() -> Rows:
         for n, order, resamples, _ in [(50, 1, 10_000, 0), (50, 2, 10_000, 0), *TARGETS]:
-            plain, *times = best_times(
-                *(ours(series(n), order, resamples, **o) for o in ({}, *options.values())), rounds=9
+            plain, *times = median_times(
+                *(ours(series(n), order, resamples, **o) for o in ({}, *options.values()))
             )
             yield [n, order, *(f"{seconds / plain:.2f}" for seconds in times)]
 
@@ -158,7 +158,9 @@ def variants() -> None:
 
 def overheads() -> None:
     def rows() -> Rows:
-        short, long = best_times(*(ours(series(n), 2, 192) for n in (100_000, 1_000_000)))
+        short, long = median_times(
+            *(ours(series(n), 2, 192) for n in (100_000, 1_000_000)), rounds=5
+        )
         yield [
             "n = 1,000,000 over n = 100,000",
             f"{long / short:.1f}",
@@ -166,7 +168,7 @@ def overheads() -> None:
         ]
 
         x = series(100)
-        one, thousand, more = best_times(
+        one, thousand, more = median_times(
             *(ours(x, 1, b, progress=None) for b in (1, 1000, 11_000)), rounds=15
         )
         work = (more - thousand) / 10
@@ -177,12 +179,12 @@ def overheads() -> None:
         ]
 
         data = np.column_stack([series(100, seed) for seed in range(10_000)])
-        panel, alone = best_times(
+        panel, alone = median_times(
             partial(
                 tarma.suplm_panel, data, 1, n_resamples=1000, n_threads=THREADS, progress=False
             ),
             ours(x, 1, 10_000 * 1000),
-            rounds=3,
+            rounds=5,
         )
         yield [
             "A panel of 10,000 x 100 over its 10,000 x 1,000 resamples",

@@ -1,4 +1,4 @@
-"""Timing on a noisy machine: contenders take turns, and each keeps its best time."""
+"""Timing on a noisy machine: contenders take short turns, and each gets its median."""
 
 import platform
 import time
@@ -9,16 +9,19 @@ import numpy as np
 import tarma
 
 
-def best_times(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
-    best = [float("inf")] * len(contenders)
-    for _ in range(rounds):
+def median_times(*contenders: Callable[[], object], rounds: int = 9) -> list[float]:
+    times = np.empty((rounds, len(contenders)))
+    for turns in times:
         for i, contender in enumerate(contenders):
-            time.sleep(0.03)  # lets the threads of the one before stop spinning
-            turn_ends = time.perf_counter() + 0.05
+            time.sleep(0.01)  # lets the threads of the one before stop spinning
+            turn, turn_ends = [], time.perf_counter() + 0.02
             while (started := time.perf_counter()) < turn_ends:
                 contender()
-                best[i] = min(best[i], time.perf_counter() - started)
-    return best
+                turn.append(time.perf_counter() - started)
+            turns[i] = np.median(turn)
+    # The speed of the machine drifts, so each round is first put on the scale of a typical one.
+    pace = np.exp(np.log(times).mean(axis=1, keepdims=True))
+    return list(np.median(times / pace, axis=0) * np.median(pace))
 
 
 def series(n: int, seed: int = 0) -> np.ndarray:

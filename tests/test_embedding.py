@@ -27,6 +27,7 @@ def run(program, *arguments, **environment):
 
 
 def build(source, folder, **options):
+    options["CMAKE_UNITY_BUILD"] = "ON"  # only to save time
     run(
         "cmake",
         "-G",

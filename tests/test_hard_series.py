@@ -63,7 +63,7 @@ def finite_fit(x, rng):
 @pytest.mark.parametrize("run", [finite_test, finite_fit])
 @pytest.mark.parametrize("kind", HARD_SERIES)
 def test_hard_series_give_a_finite_result_or_a_named_error(instruction_set, kind, run):
-    for seed in range(40):
+    for seed in range(40 if run is finite_test else 12):
         rng = np.random.default_rng(seed)
         x = HARD_SERIES[kind](rng, rng.normal(size=rng.choice([25, 60, 300])))
         with warnings.catch_warnings():

@@ -31,9 +31,10 @@ struct Generator {
         white_noise ? std::span(x).subspan(design.start) : std::span(design.null.residuals);
     const double mean =
         std::accumulate(source.begin(), source.end(), 0.0) / static_cast<double>(source.size());
-    innovations.reserve(source.size() + 1);
-    for (const double value : source) innovations.push_back(value - mean);
-    innovations.push_back(0.0);
+    innovations = Scratch((source.size() + 1) * sizeof(double));
+    *std::ranges::transform(source, innovations.as<double>(), [&](double e) {
+       return e - mean;
+     }).out = 0.0;
     first_values.assign(x.begin(), x.begin() + design.start);
     if (white_noise) {
       for (double& value : first_values) value -= mean;
@@ -45,7 +46,7 @@ struct Generator {
   }
 
   std::vector<double> coefficients;
-  std::vector<double> innovations;
+  Scratch innovations;  ///< Read at random, which is quicker from its large pages.
   std::vector<double> first_values;
 };
 
@@ -140,7 +141,7 @@ std::vector<double> bootstrap_statistics(const BootstrapDesign& design, const Te
       .rows = rows,
       .order = design.null.order(),
       .coefficients = generator.coefficients.data(),
-      .innovations = generator.innovations.data(),
+      .innovations = generator.innovations.as<double>(),
       .draw = draw_of(options.bootstrap),
       .fixed_regressors = fixed_regressors,
       .robust = options.robust,

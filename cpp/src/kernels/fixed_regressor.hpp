@@ -41,7 +41,7 @@ class FixedRegressorBootstrap {
   Lanes run(Streams& streams, Arena arena) {
     draw_innovations(job_, streams, 0, job_.rows, residuals_);
     end_stage(job_, Stage::draw);
-    return with_size<1, 4>(job_.order + 1, [&](auto k) {
+    return with_size<1, 6>(job_.order + 1, [&](auto k) {
       const Lanes variance = refit(k, arena);
       end_stage(job_, Stage::refit);
       Lanes best = all(-1.0);
