@@ -95,23 +95,27 @@ TestOptions to_test_options(const py::dict& settings, py::handle reporter) {
 
 py::dict from_test_result(TestResult&& result) {
   py::dict fields;
-  fields["statistic"] = result.statistic;
-  fields["pvalue"] = result.pvalue;
-  fields["threshold"] = result.threshold;
-  fields["order"] = result.order;
-  fields["delay"] = result.delay;
-  fields["nobs"] = result.nobs;
-  fields["thresholds"] = to_array(std::move(result.thresholds));
-  fields["lm_path"] = to_array(std::move(result.lm_path));
-  fields["delay_statistics"] = result.delay_statistics;
-  fields["n_resamples"] = result.n_resamples;
-  fields["n_failed"] = result.n_failed;
-  fields["stationary"] = result.stationary;
-  fields["seed"] = result.seed;
-  fields["_null_regime"] = from_regime(result.null_model);
-  fields["_draws"] = result.null_distribution.empty()
-                         ? py::object(py::none())
-                         : py::object(to_array(std::move(result.null_distribution)));
+  // Interned names are matched to keyword arguments by address, which counts in a large panel.
+  const auto field = [&](const char* name) {
+    return fields[py::reinterpret_steal<py::object>(PyUnicode_InternFromString(name))];
+  };
+  field("statistic") = result.statistic;
+  field("pvalue") = result.pvalue;
+  field("threshold") = result.threshold;
+  field("order") = result.order;
+  field("delay") = result.delay;
+  field("nobs") = result.nobs;
+  field("thresholds") = to_array(std::move(result.thresholds));
+  field("lm_path") = to_array(std::move(result.lm_path));
+  field("delay_statistics") = result.delay_statistics;
+  field("n_resamples") = result.n_resamples;
+  field("n_failed") = result.n_failed;
+  field("stationary") = result.stationary;
+  field("seed") = result.seed;
+  field("_null_regime") = from_regime(result.null_model);
+  field("_draws") = result.null_distribution.empty()
+                        ? py::object(py::none())
+                        : py::object(to_array(std::move(result.null_distribution)));
   return fields;
 }
 
