@@ -55,6 +55,12 @@ def test_no_usable_threshold_says_why(lynx):
         tarma.suplm_test(lynx, 1, threshold_variable=np.ones(114))
 
 
+@pytest.mark.parametrize("entry", [tarma.suplm_test, tarma.fit])
+def test_a_series_cannot_set_its_own_regime_at_once(lynx, entry):
+    with pytest.raises(ValueError, match="series itself"):
+        entry(lynx, delay=0, threshold_variable=lynx)
+
+
 def test_a_null_that_is_not_stationary_warns(lynx):
     with pytest.warns(tarma.NonStationaryWarning) as caught:
         result = tarma.suplm_test(lynx + 1.08 ** np.arange(114), 1, rng=0)

@@ -168,6 +168,7 @@ def test_threshold_interval(lynx):
         [tarma.fit(x).threshold_interval() for x in TAR.simulate(200, size=500, rng=0)]
     )
     assert np.mean((intervals[:, 0] <= 0) & (intervals[:, 1] >= 0)) >= 0.9
+    assert "cut off by trim" in tarma.fit(autoregression(0, 50)).summary()
     with pytest.raises(ValueError, match="MA terms"):
         tarma.fit(lynx, 2, 1, 2).threshold_interval()
     with pytest.raises(ValueError, match="was given"):

@@ -68,9 +68,17 @@ def test_future_values_of_an_external_variable(lynx):
 def test_past_values_are_not_taken_for_future_ones(lynx):
     frame = pd.DataFrame({"x": lynx, "heat": autoregression(0, 114)}, index=range(1821, 1935))
     fit = tarma.fit(frame.x[:100], threshold_variable=frame.heat[:100])
-    assert len(fit.forecast(3, threshold_variable=frame.heat[100:]).mean) == 3
-    with pytest.raises(ValueError, match="after 1920"):
-        fit.forecast(3, threshold_variable=frame.heat)
+
+    def paths(variable):
+        return fit.forecast(9, threshold_variable=variable, n_paths=3, rng=0).paths
+
+    for variable in (frame.heat, frame.heat[100:], frame.heat.to_numpy()):
+        assert_array_equal(paths(variable), paths(frame.heat.to_numpy()[100:]))
+    for wrong_years in (frame.heat[:50], frame.heat[102:]):
+        with pytest.raises(ValueError, match="no value for 1921"):
+            paths(wrong_years)
+    with pytest.raises(ValueError, match="needs 8 future values .* has 0"):
+        paths(frame.heat.to_numpy()[:100])
 
 
 @pytest.mark.parametrize(
@@ -91,6 +99,7 @@ def test_pandas_results_carry_the_index(lynx, index):
     assert fit.forecast(3).upper.index.equals(index[111:])
 
 
+@pytest.mark.filterwarnings("ignore:The index jumps")
 def test_an_irregular_index_counts_steps(lynx):
     fit = tarma.fit(pd.Series(lynx, index=np.arange(114) ** 2))
     assert list(fit.forecast(2).mean.index) == [1, 2]

@@ -72,7 +72,7 @@ SERIES_ENTRIES = {
     "fit": lambda x: tarma.fit(x, 2).forecast(2, n_paths=9, rng=0).paths,
     "panel": in_panel,
 }
-EXTERNAL = tarma.fit(OTHER, threshold_variable=CLEAN)
+EXTERNAL = tarma.fit(OTHER, threshold_variable=CLEAN[::-1])
 OTHER_ENTRIES = {
     "test variable": lambda x: (
         tarma.suplm_test(OTHER, 1, threshold_variable=x, bootstrap=None).lm_path
@@ -125,6 +125,7 @@ BAD = {
     "frame": (pd.DataFrame({"year": CLEAN, "x": CLEAN}), r"shape \(114, 2\)"),
     "file name": ("lynx.csv", "file name 'lynx.csv'"),
     "path": (Path("lynx.csv"), "file name"),
+    "view": (dict(enumerate(CLEAN)).values(), "not dict_values"),
     "number": (3.0, "not float"),
     "set": (set(CLEAN), "not set"),
 }
@@ -146,11 +147,32 @@ def test_bad_forms_name_the_cause_and_the_place(entry, form):
         (pd.date_range("2000", periods=114)[::-1].astype(str), "backwards at 2000-04-22"),
         ([*range(1821, 1871), 1700, *range(1871, 1934)], r"backwards at 1700 \(position 50\)"),
         ([*range(1821, 1871), *range(1870, 1934)], r"repeats 1870 \(position 50\)"),
+        (range(113, -1, -1), "row numbers .* reset_index"),
+        (pd.CategoricalIndex(range(1934, 1820, -1)), "backwards at 1933"),
+        (pd.MultiIndex.from_product([range(19), range(6)])[::-1], "backwards .*position 1"),
+        ([np.nan, *range(113)], "no label at position 0"),
     ],
 )
 def test_time_must_run_forwards(entry, index, named):
     with pytest.raises(ValueError, match=named):
         SERIES_ENTRIES[entry](pd.Series(CLEAN, index=index))
+
+
+@pytest.mark.parametrize(
+    "index", [range(1821, 1935), pd.date_range("2000", periods=114, freq="MS")]
+)
+def test_dropped_rows_warn(index):
+    with pytest.warns(UserWarning, match="index jumps") as caught:
+        tarma.fit(pd.Series(with_item(np.nan, float), index=index).dropna())
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("freq", ["B", "MS", "YE"])
+def test_calendars_have_no_gaps(freq):
+    assert (
+        tarma.fit(pd.Series(CLEAN, index=pd.date_range("2000", periods=114, freq=freq))).nobs == 113
+    )
 
 
 def test_messages_name_the_label():

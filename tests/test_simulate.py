@@ -49,6 +49,10 @@ def test_a_random_walk_is_no_explosion():
     assert np.isfinite(Model(Regime(1.0, [1.0])).simulate(100_000, rng=0)).all()
 
 
+def test_a_regime_comes_back_from_its_dict():
+    assert Regime(**MODELS[3].to_dict()["lower"]) == MODELS[3].lower
+
+
 def test_lists_and_mappings_give_the_same_model():
     assert {Model(Regime(ar=np.array([0.5, 0.1])))} == {Model(Regime(ar={2: 0.1, 1: 0.5}))}
 

@@ -1,5 +1,6 @@
 #include "checks.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <random>
@@ -22,9 +23,10 @@ void check_probability(const char* name, double value) {
 
 void check_trim(Trim trim) {
   if (!(0.0 < trim.lower && trim.lower < trim.upper && trim.upper < 1.0)) {
-    throw InvalidOption(message("trim must be a share between 0 and 0.5, or a pair with ",
-                                "0 < lower < upper < 1, but gives the range from ", trim.lower,
-                                " to ", trim.upper));
+    const bool symmetric = trim.upper == 1.0 - trim.lower;
+    throw InvalidOption(message(
+        "trim must be a share between 0 and 0.5, or a pair with ", "0 < lower < upper < 1, but is ",
+        symmetric ? message(trim.lower) : message("(", trim.lower, ", ", trim.upper, ")")));
   }
 }
 
@@ -87,6 +89,15 @@ void check_series(std::span<const double> x, std::span<const double> threshold_v
   }
   check_finite("the series", x);
   check_finite("threshold_variable", threshold_variable);
+}
+
+void check_not_circular(std::span<const double> x, std::span<const double> threshold_variable,
+                        const Delays& delays) {
+  if (std::ranges::min(delays.values) == 0 && std::ranges::equal(x, threshold_variable)) {
+    throw InvalidSeries(
+        "threshold_variable is the series itself, and at delay 0 a value would set its own regime. "
+        "Use a delay of at least 1");
+  }
 }
 
 std::uint64_t seed_or_random(std::optional<std::uint64_t> seed) {

@@ -23,6 +23,9 @@ void check_max_order(std::optional<int> max_order, bool order_is_chosen);
 void check_finite(const char* name, std::span<const double> values);
 /// A series to test or fit, and its threshold variable, which may be empty.
 void check_series(std::span<const double> x, std::span<const double> threshold_variable = {});
+/// Refuses the series as its own threshold variable at delay 0.
+void check_not_circular(std::span<const double> x, std::span<const double> threshold_variable,
+                        const Delays& delays);
 
 std::uint64_t seed_or_random(std::optional<std::uint64_t> seed);
 

@@ -104,6 +104,7 @@ TestResult run_alone(std::span<const double> x, const TestOptions& options,
 TestResult run_test(std::span<const double> x, const TestOptions& options, Alternative alternative,
                     std::uint64_t seed, const Execution& execution) {
   check_series(x, options.threshold_variable);
+  check_not_circular(x, options.threshold_variable, options.delay);
   require_test_length(std::ssize(x), options, alternative);
   Monitor& monitor = execution.monitor;
   const Trim trim = trim_of(options, alternative);

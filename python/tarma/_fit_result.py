@@ -141,6 +141,7 @@ class FitResult(Reportable):
             Gaussian errors, or the centred residuals drawn with replacement.
         threshold_variable
             If the fit had one, its values from the first step on. ``steps - delay`` are needed.
+            The fitted values may precede them. A pandas index locates the first step.
         rng
             Anything that ``numpy.random.default_rng`` takes.
         """
@@ -201,6 +202,8 @@ class FitResult(Reportable):
         else:
             ends = (format_threshold(end, spread) for end in self.threshold_interval())
             detail = "95% interval {} to {}".format(*ends)
+            if {self.thresholds[0], self._profile_end} & set(self.threshold_interval()):
+                detail += ", cut off by trim"
         return f"{format_threshold(self.threshold, spread)} ({detail})"
 
     def _report(self) -> Report:

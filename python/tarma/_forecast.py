@@ -12,7 +12,7 @@ from ._labels import future_labels, labelled
 from ._numbers import Floats
 from ._optional import require
 from ._report import Report, Reportable, fields_dict, jsonable, shortened, titled
-from ._series import read_column, require_finite
+from ._series import Series, read_column, require_finite
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -127,15 +127,26 @@ def _whole_variable(fit: FitResult, future: Any, steps: int) -> Floats | None:
     if fit._variable is None:
         raise ValueError("the series sets its own regime in this fit. Leave threshold_variable out")
     column = read_column(future, "threshold_variable")
-    if column.labels is not None and fit._labels is not None and len(column.labels):
-        first = column.labels[0]
-        # A default index counts rows, and says nothing about time.
-        counts_rows = type(column.labels).__name__ == "RangeIndex" and first == 0
-        if not counts_rows and first in fit._labels:
-            raise ValueError(
-                f"threshold_variable starts at {first}, which is within the fitted data. Pass only "
-                f"its values after {fit._labels[-1]}"
-            )
-    needed = column.values[: max(steps - fit.delay, 0)]
-    require_finite(needed, "threshold_variable", column.labels)
+    first = _first_future_position(fit, fit._variable, column)
+    needed = column.values[first : first + max(steps - fit.delay, 0)]
+    require_finite(needed, "threshold_variable", column.labels, first)
     return np.concatenate([fit._variable, needed])
+
+
+def _first_future_position(fit: FitResult, past: Floats, column: Series) -> int:
+    """Labels say where the first step lies. Without them it is the first new value."""
+    labels = column.labels
+    # A default index counts rows, and says nothing about time.
+    unlabelled = labels is None or (type(labels).__name__ == "RangeIndex" and labels.start == 0)
+    if unlabelled or fit._labels is None or not len(labels):
+        return len(past) if np.array_equal(column.values[: len(past)], past) else 0
+    following = future_labels(fit._labels, 1)
+    if following is None:
+        return int(labels.get_loc(fit._labels[-1])) + 1 if fit._labels[-1] in labels else 0
+    position = int(labels.get_indexer(following)[0])
+    if position < 0:
+        raise ValueError(
+            f"threshold_variable has no value for {following[0]}, the first step of the forecast. "
+            "Pass its future values, with their times as the index"
+        )
+    return position

@@ -121,7 +121,8 @@ class Model:
 
 def _by_lag(name: str, terms: Any) -> dict[int, float]:
     if isinstance(terms, Mapping):
-        pairs = list(terms.items())
+        # JSON, and so to_dict(), has only text keys.
+        pairs = [(int(lag) if str(lag).isdecimal() else lag, value) for lag, value in terms.items()]
     elif _options.is_several(terms):
         pairs = list(enumerate(_options.at_most(name, terms, _core.MAX_LAG), 1))
     else:

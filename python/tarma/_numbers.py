@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,7 +27,7 @@ def check_container(data: Any, what: str, limit: int) -> None:
     if isinstance(data, str | bytes | os.PathLike):
         raise TypeError(
             f"{what} is the text or file name {data!r:.80}, and tarma reads no files. Load the "
-            "data, for example with pandas.read_csv, and pass the numbers"
+            "data, for example with pandas.read_csv, and pass the column itself"
         )
     shape = getattr(data, "shape", None)
     if isinstance(data, Mapping | Set) or shape == () or not hasattr(data, "__len__"):
@@ -54,7 +55,10 @@ def as_array(data: Any, what: str) -> Any:
         ):
             raise ValueError(f"{what} holds sequences of different lengths. Pass one series")
         return array
-    return np.asarray(data)
+    with suppress(ValueError):
+        if (array := np.asarray(data)).ndim:
+            return array
+    raise TypeError(f"{what} must be a list, array or Series of numbers, not {type(data).__name__}")
 
 
 def as_floats(array: Any, what: str, index: Any = None) -> Floats:

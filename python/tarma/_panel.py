@@ -13,8 +13,9 @@ from ._chunks import run_in_chunks
 from ._numbers import as_array, check_container, pandas_index
 from ._options import Bootstrap, Criterion, NullFit, Trim, choice, test_settings
 from ._panel_result import PanelResult
-from ._series import Series, as_series, check_time_order, read_column, with_variable
+from ._series import Series, as_series, read_column, with_variable
 from ._test_result import TestResult
+from ._time_index import check_time_order
 from ._warnings import NOT_STATIONARY, NonStationaryWarning
 
 if TYPE_CHECKING:

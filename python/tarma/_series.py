@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _core
 from ._numbers import Floats, as_array, as_floats, check_container, pandas_index, place
+from ._time_index import check_time_order, warn_of_gaps
 
 _FLOAT64 = np.dtype(np.float64)
 
@@ -34,17 +34,17 @@ def as_series(x: Any, threshold_variable: Any = None) -> Series:
 
 def with_variable(series: Series, variable: Series) -> Series:
     """Keeps the times between the first and the last at which both were observed."""
-    if len(variable.values) != len(series.values):
-        raise ValueError(
-            f"threshold_variable has {len(variable.values)} values and the series has "
-            f"{len(series.values)}. Give one value for each time, and lag it with delay"
-        )
     if series.labels is None:
         series = series._replace(labels=variable.labels)
     elif variable.labels is not None and not series.labels.equals(variable.labels):
         raise ValueError(
             "the series and threshold_variable must have the same index. Align them first, for "
-            "example as two columns of one DataFrame"
+            "example with variable.loc[x.index]"
+        )
+    if len(variable.values) != len(series.values):
+        raise ValueError(
+            f"threshold_variable has {len(variable.values)} values and the series has "
+            f"{len(series.values)}. Give one value for each time, and lag it with delay"
         )
     begins, ends = zip(_observed_span(series.values), _observed_span(variable.values), strict=True)
     if max(begins) >= min(ends):
@@ -87,33 +87,6 @@ def require_finite(values: Floats, what: str, labels: Any = None, begin: int = 0
     )
 
 
-def check_time_order(labels: Any, what: str) -> None:
-    if labels.is_monotonic_increasing and labels.is_unique:
-        return
-    if not labels.is_unique:
-        position = int(labels.duplicated().argmax())
-        raise ValueError(
-            f"the index of {what} repeats {place(position, labels)}. Keep one value for each time; "
-            "if the order is right as it is, pass the values alone, with to_numpy()"
-        )
-    if _holds_times(labels):
-        position = int(np.argmin(np.asarray(labels[1:] > labels[:-1]))) + 1
-        raise ValueError(
-            f"the index of {what} runs backwards at {place(position, labels)}. Put it in time "
-            "order with sort_index(); if the order is right as it is, pass the values alone, with "
-            "to_numpy()"
-        )
-
-
-def _holds_times(labels: Any) -> bool:
-    """Whether the labels sort as time does. Names of months, say, do not."""
-    if labels.inferred_type == "string":
-        return all(re.fullmatch(r"\d{4}(-\d\d.*)?", str(label)) for label in labels)
-    return labels.inferred_type in {
-        "integer", "floating", "date", "datetime", "datetime64", "period", "timedelta64",
-    }  # fmt: skip
-
-
 def _is_ready(x: Any) -> bool:
     """Spares the usual input every copy and scan. The core reports any gap inside it."""
     return (
@@ -129,10 +102,12 @@ def _is_ready(x: Any) -> bool:
 
 def _check_one_column(shape: tuple[int, ...], what: str) -> None:
     if len(shape) > 2 or (len(shape) == 2 and shape[1] != 1):
-        raise ValueError(
-            f"{what} has shape {tuple(shape)}, but must be a single column. Choose one of the "
-            "columns, or test them all with suplm_panel"
+        remedy = (
+            "Flatten it with ravel()"
+            if math.prod(shape) == max(shape)
+            else "Choose one of the columns, or test them all with suplm_panel"
         )
+        raise ValueError(f"{what} has shape {tuple(shape)}, but must be a single column. {remedy}")
 
 
 def _observed_span(values: Floats) -> tuple[int, int]:
@@ -151,4 +126,6 @@ def _cut(series: Series, begin: int, end: int) -> Series:
     if variable is not None:
         require_finite(variable, "threshold_variable", series.labels, begin)
     labels = None if series.labels is None else series.labels[begin:end]
+    if labels is not None:
+        warn_of_gaps(labels)
     return Series(values, labels, series.name, begin, variable)

@@ -57,7 +57,8 @@ def power_study(
     """
     if not isinstance(model, Model):
         raise TypeError(
-            f"model must be a Model, such as Model(Regime(ar=[0.5])), not {model!r:.60}"
+            "model must be a Model, such as Model(Regime(ar=[0.5])) or a fit's .model, "
+            f"not {type(model).__name__}"
         )
     if order is None:
         order = max([1, *model.lower.ar, *(model.upper or model.lower).ar])

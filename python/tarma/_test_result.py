@@ -214,6 +214,8 @@ class TestResult(Reportable):
             and self.pvalue_interval[0] < 0.05 < self.pvalue_interval[1]
         ):
             notes.append("Another seed could change this verdict. Raise n_resamples to settle it.")
+        if 0 < self.n_resamples < 99:
+            notes = [f"{self.n_resamples} resamples are too few for a verdict. Raise n_resamples."]
         if self.n_failed:
             notes.append(
                 f"{self.n_failed} more resamples had no finite statistic and were left out."

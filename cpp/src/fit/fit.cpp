@@ -84,6 +84,7 @@ void add_criteria(bool searched, FitResult& result) {
 FitResult fit(std::span<const double> x, const FitOptions& options) {
   Design design = widest_design(options, std::ssize(x));
   check_series(x, options.threshold_variable);
+  check_not_circular(x, options.threshold_variable, options.delay);
   std::vector<int> delays = options.delay.values;
   std::ranges::sort(delays);
   const auto start = [&] { return std::max(design.longest_lag(), delays.back()); };

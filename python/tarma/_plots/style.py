@@ -35,6 +35,9 @@ def finish(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
     ax.set_xlabel(xlabel, parse_math=False, usetex=False)
     ax.set_ylabel(ylabel, parse_math=False, usetex=False)
     ax.spines[["top", "right"]].set_visible(False)
+    dates = require("matplotlib.dates", "plot()")
+    if isinstance(locator := ax.xaxis.get_major_locator(), dates.AutoDateLocator):
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     entries = len(ax.get_legend_handles_labels()[0])
     if entries:
         # A band of its own above the data, so that it hides none of them.
