@@ -97,7 +97,7 @@ def sizes(plot: str | None = None) -> None:
             *on_every_set(ours(x, 2, resamples)),
             ours(x.round(), 2, resamples),
             ours(x.round(), 0, resamples),  # here the resamples are tied too
-            rounds=3,
+            rounds=5,
         )
         costs.append(1e9 * np.array(times) / n / resamples)
     rows = ([n, *(f"{cost:.1f}" for cost in row)] for n, row in zip(lengths, costs, strict=True))
@@ -166,6 +166,16 @@ def overheads() -> None:
             f"{long / short:.1f}",
             f"{long:.2f} s, {short:.3f} s",
         ]
+
+        rng = np.random.default_rng(0)
+        near, far = median_times(
+            *(
+                partial(series(n).take, rng.integers(n, size=1_000_000))
+                for n in (100_000, 1_000_000)
+            )
+        )
+        label = "NumPy's random reads from 1,000,000 values over 100,000"
+        yield [label, f"{far / near:.1f}", f"{1e3 * far:.1f} ns, {1e3 * near:.1f} ns"]
 
         x = series(100)
         one, thousand, more = median_times(
