@@ -104,7 +104,10 @@ def candidates(q, trim):
 
 
 def has_full_rank(z):
-    return len(z) >= z.shape[1] and np.linalg.matrix_rank(z, rtol=1e-9) == z.shape[1]
+    if len(z) < z.shape[1]:
+        return False
+    singular_values = np.linalg.svd(z, compute_uv=False)
+    return bool(np.all(singular_values > 1e-9 * singular_values.max(initial=0)))
 
 
 def path(z, e, variance, q, trim, robust):
