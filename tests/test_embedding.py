@@ -1,6 +1,7 @@
 """Builds the C++ library into host projects, with no Python in them."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -41,8 +42,16 @@ def build(source, folder, **options):
     run("cmake", "--build", folder)
 
 
+def check_first_release(folder):
+    stored = (ROOT / "tests/stored/first_release.txt").read_text().splitlines()
+    for then, now in zip(stored, run(folder / "first_release").splitlines(), strict=True):
+        numbers = ([float(n) for n in re.findall(r" (-?\d\S*)", line)] for line in (then, now))
+        assert next(numbers) == pytest.approx(next(numbers), rel=1e-6), then
+
+
 def check_host(folder, lynx):
     """Returns whether the build has OpenMP."""
+    check_first_release(folder)
     assert "p-value 0\n" in run(folder / "examples/quickstart")
     assert run(folder / "eigen_host") == ""
     expected = tarma.suplm_test(lynx, 2, 2, rng=1).null_distribution[-1]

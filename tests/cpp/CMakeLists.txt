@@ -13,6 +13,9 @@ target_link_libraries(core_checks PRIVATE tarma::tarma Threads::Threads)
 target_compile_definitions(core_checks PRIVATE
   LYNX_FILE="${PROJECT_SOURCE_DIR}/../../python/tarma/datasets/lynx.csv")
 
+add_executable(first_release first_release.cpp)
+target_link_libraries(first_release PRIVATE tarma::tarma)
+
 option(HOST_WITH_EIGEN "Also build a program with its own Eigen and -march=native" ON)
 if(HOST_WITH_EIGEN)
   add_executable(eigen_host eigen_host.cpp)

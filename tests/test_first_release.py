@@ -1,0 +1,31 @@
+"""A program written against the first release still runs, and gives what it gave then."""
+
+import json
+
+import pytest
+from cases import ROOT
+from stored import first_release
+
+STORED = json.loads((ROOT / "tests/stored/first_release.json").read_text())
+
+
+def assert_unchanged(stored, now, digits, where):
+    """Later releases may add keys, and other processors round differently."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_unchanged(value, now[key], digits, f"{where}: {key}")
+    elif isinstance(stored, list):
+        for pair in zip(stored, now, strict=True):
+            assert_unchanged(*pair, digits, where)
+    elif isinstance(stored, float):
+        assert now == pytest.approx(stored, rel=digits, abs=digits), where
+    else:
+        assert now == stored, where
+
+
+def test_the_python_program(instruction_set):
+    found = first_release.run()
+    for name, stored in STORED.items():
+        # An iterative search ends within the square root of its tolerance of the minimum.
+        searched = name.startswith(("fit tarma", "mle"))
+        assert_unchanged(stored, found[name], 1e-6 if searched else 1e-10, name)
