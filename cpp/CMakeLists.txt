@@ -1,13 +1,14 @@
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/kernels/entry_*.cpp)
+list(REMOVE_ITEM core_sources ${kernel_sources})
+
 # Static, so that the symbols of the kernels and of Eigen stay inside whatever links it.
-add_library(tarma STATIC
-  src/asymptotic.cpp src/bootstrap.cpp src/checks.cpp src/diagnostics.cpp src/forecast.cpp
-  src/least_squares.cpp src/many_series.cpp src/memory.cpp src/null_model.cpp src/panel.cpp
-  src/parallel.cpp src/recursion.cpp src/sample.cpp src/simulate.cpp src/sort.cpp src/study.cpp
-  src/test.cpp src/test_options.cpp src/kernels/dispatch.cpp src/fit/design.cpp
-  src/fit/estimates.cpp src/fit/fit.cpp src/fit/tar_search.cpp src/fit/tarma_search.cpp)
+add_library(tarma STATIC ${core_sources})
 add_library(tarma::tarma ALIAS tarma)
 target_include_directories(tarma PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+
+target_include_directories(tarma PRIVATE src)
 
 include(cmake/Compiler.cmake)
 tarma_configure(tarma off)

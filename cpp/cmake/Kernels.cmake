@@ -1,7 +1,8 @@
-# One source, compiled once for each instruction set. dispatch.cpp chooses at run time.
+# The same sources, compiled once for each instruction set. dispatch.cpp chooses at run time.
 function(tarma_add_kernels name lanes)
   set(target tarma_kernels_${name})
-  add_library(${target} OBJECT src/kernels/kernels.cpp)
+  add_library(${target} OBJECT ${kernel_sources})
+  target_include_directories(${target} PRIVATE src)
   tarma_configure(${target} fast)
   target_compile_definitions(${target} PRIVATE
     TARMA_LANES=${lanes} TARMA_KERNELS=${name}_kernels TARMA_INSTRUCTION_SET="${name}")

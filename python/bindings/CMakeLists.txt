@@ -1,8 +1,8 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-pybind11_add_module(_core NO_EXTRAS
-  module.cpp convert.cpp fit.cpp model.cpp panel.cpp runtime.cpp test.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 # The bindings also reach a few functions that the C++ library keeps private.
 target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 target_compile_definitions(_core PRIVATE TARMA_VERSION="${PROJECT_VERSION}")

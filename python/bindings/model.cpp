@@ -1,6 +1,6 @@
 // Simulation and forecasts.
 #include "convert.hpp"
-#include "recursion.hpp"
+#include "model/recursion.hpp"
 
 namespace tarma::bindings {
 namespace {

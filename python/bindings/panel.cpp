@@ -1,6 +1,6 @@
 // Panels and studies.
 #include "convert.hpp"
-#include "many_series.hpp"
+#include "inference/many_series.hpp"
 
 namespace tarma::bindings {
 namespace {

@@ -1,5 +1,5 @@
 #include "convert.hpp"
-#include "test_runner.hpp"
+#include "inference/test_runner.hpp"
 
 void tarma::bindings::bind_test(py::module_& module) {
   module.def("suplm_test",

@@ -1,4 +1,4 @@
-#include "dispatch.hpp"
+#include "kernels/dispatch.hpp"
 
 #include <atomic>
 #include <cstdlib>
@@ -8,8 +8,8 @@
 #include <tarma/runtime.hpp>
 #include <vector>
 
-#include "../message.hpp"
-#include "../parallel.hpp"
+#include "support/message.hpp"
+#include "support/parallel.hpp"
 
 namespace tarma {
 namespace detail {

@@ -1,7 +1,7 @@
 // Chooses the instruction set at run time.
 #pragma once
 
-#include "interface.hpp"
+#include "kernels/interface.hpp"
 
 namespace tarma::detail {
 

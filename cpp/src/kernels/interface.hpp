@@ -7,13 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "support/basics.hpp"
+
 namespace tarma::detail {
-
-using Index = std::ptrdiff_t;
-
-class Monitor;
-/// Throws if the caller has cancelled.
-void checkpoint(Monitor& monitor);
 
 /// A range of sizes of the lower regime, both ends included.
 struct Window {
@@ -89,11 +85,6 @@ struct TarmaProblem {
   bool converged;
 };
 
-/// Memory that a kernel may use as it likes, aligned for any vector.
-struct Workspace {
-  std::byte* begin;
-  std::byte* end;
-};
 [[noreturn]] void workspace_exhausted();
 
 /// The entry points of one instruction set. Each call handles any number of resamples or problems,

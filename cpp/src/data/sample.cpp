@@ -1,0 +1,156 @@
+#include "data/sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "data/checks.hpp"
+#include "kernels/sorting/candidates.hpp"
+#include "support/memory.hpp"
+
+namespace tarma::detail {
+namespace {
+
+double rough_median(std::span<const double> x) {
+  std::vector<double> sample;
+  const std::size_t step = x.size() / 1024 + 1;
+  sample.reserve(x.size() / step + 1);
+  for (std::size_t i = 0; i < x.size(); i += step) sample.push_back(x[i]);
+  const auto middle = sample.begin() + std::ssize(sample) / 2;
+  std::nth_element(sample.begin(), middle, sample.end());
+  return *middle;
+}
+
+bool is_enough(Index length, const RowNeeds& needs) {
+  const Index rows = length - needs.start;
+  if (rows < needs.lower + needs.upper + 2) return false;
+  if (!needs.trim) return true;
+  const Window window =
+      with_room(trimmed_window(rows, *needs.trim), rows, needs.lower, needs.upper);
+  return window.first <= window.last;
+}
+
+}  // namespace
+
+Standardised::Standardised(std::span<const double> x, bool centred) {
+  double low = x[0];
+  double high = x[0];
+  for (const double value : x) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  if (low == high) {
+    throw InvalidSeries(message("the series is constant: every value is ", low,
+                                ". Check that it is the right column"));
+  }
+  if (high - low < 1e-300) {
+    throw InvalidSeries("the series varies by less than 1e-300. Rescale it");
+  }
+  if (centred) centre = rough_median(x);
+  scale = std::ldexp(2.0, std::ilogb(std::max(high - centre, centre - low)));
+  values.reserve(x.size());
+  const double inverse = 1.0 / scale;
+  for (const double value : x) values.push_back((value - centre) * inverse);
+}
+
+bool Standardised::is_rounding(double squares, Index rows) const {
+  constexpr double epsilon = std::numeric_limits<double>::epsilon();
+  const double noise = 1e-12 + 4 * epsilon * std::abs(centre) / scale;
+  return std::sqrt(squares / static_cast<double>(rows)) <= noise;
+}
+
+bool Standardised::is_straight_line() const {
+  double squares = 0.0;
+  for (std::size_t t = 2; t < values.size(); ++t) {
+    const double bend = values[t] - 2 * values[t - 1] + values[t - 2];
+    squares += bend * bend;
+  }
+  return is_rounding(squares, std::ssize(values));
+}
+
+Window trimmed_window(Index rows, Trim trim) {
+  constexpr double forgiven = 1e-9;
+  const auto count = static_cast<double>(rows);
+  return {std::max<Index>(static_cast<Index>(std::ceil(count * trim.lower - forgiven)), 1),
+          std::min<Index>(static_cast<Index>(std::floor(count * trim.upper + forgiven)), rows - 1)};
+}
+
+void require_length(Index length, const RowNeeds& needs, const char* task) {
+  if (is_enough(length, needs)) return;
+  Index needed = length + 1;
+  const Index give_up = length + 1'000'000;
+  while (needed < give_up && !is_enough(needed, needs)) ++needed;
+  throw InvalidSeries(message(
+      "too few values to ", task, ": the series has ", length, " and needs at least ", needed,
+      ". The lags and delay use up ", needs.start, ", and the regimes need ", needs.lower, " and ",
+      needs.upper, " rows. Lower the order or the delay", needs.trim ? ", or trim less" : ""));
+}
+
+int default_max_order(Index length, Trim trim) {
+  const double smallest = static_cast<double>(length) * std::min(trim.lower, 1.0 - trim.upper);
+  return static_cast<int>(std::clamp(std::floor(smallest / 3 + 1e-9), 1.0, 12.0));
+}
+
+double penalty(Criterion criterion, Index rows) {
+  return criterion == Criterion::aic ? 2.0 : std::log(static_cast<double>(rows));
+}
+
+Candidates::Candidates(const double* variable, Index rows, Trim trim, Index lower_rows,
+                       Index upper_rows, Monitor& monitor)
+    : Candidates(variable, rows) {
+  const Window trimmed = trimmed_window(rows, trim);
+  const Scratch scratch(2 * order.size() * sizeof(std::uint64_t));
+  const bool tied =
+      sort_rows(values, rows, trimmed, order.data(), scratch.as<std::uint64_t>(), monitor);
+  Window marked = trimmed;
+  if (tied) {
+    marks.resize(rows - trimmed.first);
+    marked = mark_candidates([&](Index i) { return sorted(i); }, rows, trimmed, marks.data());
+  }
+  window = with_room(marked, rows, lower_rows, upper_rows);
+  if (tied)
+    marks.erase(marks.begin(), marks.begin() + std::min(window.first - marked.first, size()));
+  marks.resize(std::max<Index>(window.last - window.first + 1, 0));
+}
+
+Candidates Candidates::at(double threshold, const double* variable, Index rows, Index lower_rows,
+                          Index upper_rows) {
+  Candidates split(variable, rows);
+  Index below = 0;
+  for (Index row = 0; row < rows; ++row) {
+    const Index position = variable[row] <= threshold ? below++ : rows - 1 - (row - below);
+    split.order[position] = static_cast<std::uint32_t>(row);
+  }
+  split.window = {below, below};
+  if (below >= lower_rows && rows - below >= upper_rows) split.marks = {0.0};
+  return split;
+}
+
+double Candidates::next_value(Index candidate) const {
+  double least = INFINITY;  // the rows beyond the window are not in order
+  for (Index i = window.first + candidate; i < std::ssize(order); ++i) {
+    least = std::min(least, sorted(i));
+    if (i < window.last) break;
+  }
+  return least;
+}
+
+void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows) {
+  const Index rows = std::ssize(candidates.order);
+  if (std::ranges::count(candidates.marks, 0.0) > 0) {
+    throw NoUsableThreshold(
+        "no usable threshold: at every candidate, one regime's lagged values are constant or "
+        "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try "
+        "a "
+        "lower order, another delay or a smaller trim, or transform the series");
+  }
+  const double lowest = candidates.values[candidates.order[trimmed_window(rows, trim).first - 1]];
+  const auto at_or_below = std::count_if(candidates.values, candidates.values + rows,
+                                         [&](double value) { return value <= lowest; });
+  throw NoUsableThreshold(message(
+      "no usable threshold: the threshold variable has too many ties. The lowest candidate, ",
+      lowest, ", leaves ", at_or_below, " rows in the lower regime and ", rows - at_or_below,
+      " in the upper, and each needs ", fewest_rows, ". Try a smaller trim or a lower order"));
+}
+
+}  // namespace tarma::detail

@@ -1,0 +1,125 @@
+// Draws a batch of resamples and runs their AR recursion.
+#pragma once
+
+#include "kernels/lanes/random.hpp"
+#include "kernels/lanes/storage.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+/// Rows generated at a time: few enough to stay in the first-level cache, and even.
+inline constexpr Index generation_block = 128;
+
+TARMA_INLINE void end_stage(const ResampleJob& job, Stage stage) {
+  if (job.clock != nullptr) lap(*job.clock, stage);
+}
+
+/// A series for each lane, one after another, so that a row and its lags are neighbours in memory.
+struct LaneSeries {
+  double* values;
+  Offsets starts;
+
+  /// An odd number of cache lines, so that the lanes do not compete for one cache set, with room to
+  /// read and write pairs past the end.
+  static Index stride(Index length) { return (((length + 2 + 7) / 8) | 1) * 8; }
+};
+
+/// What a linear fit needs to know of a series x, with t running over the rows.
+struct Moments {
+  Lanes sum;        ///< Of x[t].
+  Lanes* products;  ///< The sum of x[t] x[t - h], for h from 0 to the order.
+  Lanes* latest;    ///< x[n - 1 - j], for j below the order.
+};
+
+/// The innovations of `count` rows from `row` on. Writes one more if the count is odd.
+inline void draw_innovations(const ResampleJob& job, Streams& shared_streams, Index row,
+                             Index count, Lanes* __restrict out) {
+  Streams streams = shared_streams;  // a local copy stays in registers
+  const double* residuals = job.innovations + row;
+  switch (job.draw) {
+    case Draw::with_replacement: {
+      const auto rows = static_cast<std::uint32_t>(job.rows);
+      Offsets picks[generation_block];
+      for (Index i = 0; i < count; i += 2) {
+        const Bits bits = streams.next();
+        picks[i] = narrow(below(bits, rows));
+        picks[i + 1] = narrow(below(bits >> 32, rows));
+      }
+      if (rows > 65536) {  // too many for the cache, so ask for them all before the first is needed
+        for (Index i = 0; i < count; ++i) {
+          for (const std::uint32_t pick : picks[i].at) prefetch(job.innovations + pick);
+        }
+      }
+      for (Index i = 0; i < count; ++i) out[i] = load_pair(job.innovations, picks[i]).first;
+      break;
+    }
+    case Draw::times_sign:
+      for (Index i = 0; i < count; i += 2) {
+        const Bits bits = streams.next();
+        out[i] = with_sign(all(residuals[i]), bits);
+        out[i + 1] = with_sign(all(residuals[i + 1]), bits << 1);
+      }
+      break;
+    case Draw::times_normal:
+      for (Index i = 0; i < count; i += 2) {
+        const Pair normals = streams.normals();
+        out[i] = residuals[i] * normals.first;
+        out[i + 1] = residuals[i + 1] * normals.second;
+      }
+      break;
+  }
+  shared_streams = streams;
+}
+
+/// Turns the innovations in x[0, count) into values, and adds them to the moments.
+/// x[-order, 0) holds the values before them.
+template <class Size>
+void recurse(Size size, const double* coefficients, Lanes* __restrict x, Index count,
+             Moments& moments, Arena arena) {
+  const int order = size;
+  auto products = make_vector(successor(size), arena);
+  Lanes sum{};
+  Lanes previous = order > 0 ? x[-1] : Lanes{};
+  for (Index t = 0; t < count; ++t) {
+    // Oldest lag first, so that only the last step waits for the row before.
+    Lanes value = x[t] + coefficients[0];
+    TARMA_UNROLL
+    for (int lag = order; lag > 1; --lag) value += coefficients[lag] * x[t - lag];
+    if (order > 0) value += coefficients[1] * previous;
+    x[t] = previous = value;
+    sum += value;
+    TARMA_UNROLL
+    for (int lag = 0; lag <= order; ++lag) products[lag] += value * x[t - lag];
+  }
+  moments.sum += sum;
+  TARMA_UNROLL
+  for (int lag = 0; lag <= order; ++lag) moments.products[lag] += products[lag];
+}
+
+/// Fills the rows of `series`, whose first job.start values are already there. The moments live in
+/// the arena.
+template <class Size>
+Moments generate(const ResampleJob& job, Size order, Streams& streams, const LaneSeries& series,
+                 Arena& arena) {
+  Moments moments{Lanes{}, make_vector(order + 1, arena), arena.take(order)};
+  Arena scratch = arena;
+  Lanes* x = scratch.take(order + generation_block) + order;
+  for (int lag = 1; lag <= order; ++lag) x[-lag] = all(job.series[job.start - lag]);
+
+  for (Index row = 0; row < job.rows; row += generation_block) {
+    const Index count = job.rows - row < generation_block ? job.rows - row : generation_block;
+    if (row % (64 * generation_block) == generation_block * 63) checkpoint(*job.monitor);
+    if (count % 2 == 1) x[count] = Lanes{};  // stored as padding
+    draw_innovations(job, streams, row, count, x);
+    end_stage(job, Stage::draw);
+    recurse(order, job.coefficients, x, count, moments, scratch);
+    const Offsets starts = series.starts;
+    double* out = series.values + job.start + row;
+    for (Index t = 0; t < count; t += 2) store_pair(out + t, starts, {x[t], x[t + 1]});
+    for (int lag = order; lag > 0; --lag) x[-lag] = x[count - lag];
+    end_stage(job, Stage::recursion);
+  }
+  for (int j = 0; j < order; ++j) moments.latest[j] = x[-1 - j];
+  return moments;
+}
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

@@ -1,0 +1,14 @@
+// The members of Kernels at one width. Each is defined in the entry_*.cpp of its subject.
+#pragma once
+
+#include "kernels/lanes/lanes.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+std::size_t resample_bytes(const ResampleJob& job);
+void resample(const ResampleJob& job, Workspace workspace, Index first, Index count, double* out);
+
+std::size_t tarma_bytes(const TarmaJob& job);
+void minimise_tarma(const TarmaJob& job, Workspace workspace, TarmaProblem* problems, Index count);
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

@@ -1,0 +1,17 @@
+// Every entry_*.cpp is compiled once for each instruction set, with TARMA_LANES, TARMA_KERNELS and
+// TARMA_INSTRUCTION_SET defined.
+#include "kernels/dispatch.hpp"
+#include "kernels/entries.hpp"
+
+namespace tarma::detail {
+
+const Kernels TARMA_KERNELS = {
+    .name = TARMA_INSTRUCTION_SET,
+    .lanes = lane_count,
+    .resample_bytes = resample_bytes,
+    .resample = resample,
+    .tarma_bytes = tarma_bytes,
+    .minimise_tarma = minimise_tarma,
+};
+
+}  // namespace tarma::detail

@@ -1,0 +1,112 @@
+// Least squares from sums of products, in every lane at once.
+//
+// A Gram matrix has k regressors and then the response: a packed triangle of side k + 1. Its factor
+// L D L' has the same shape, with 1 / D on the diagonal and L' above it.
+#pragma once
+
+#include "kernels/lanes/storage.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+/// A regressor depends on the earlier ones if they leave less than this share of its squares.
+inline constexpr double rank_tolerance = 1e-10;
+
+TARMA_INLINE void add_outer_product(int side, const Lanes* __restrict row,
+                                    Lanes* __restrict triangle) {
+  TARMA_UNROLL
+  for (int i = 0; i < side; ++i) {
+    Lanes* out = triangle + packed(side, i, 0);
+    const Lanes left = row[i];
+    TARMA_UNROLL
+    for (int j = i; j < side; ++j) out[j] += left * row[j];
+  }
+}
+
+struct Factorised {
+  Lanes explained;   ///< s' A^-1 s, with s the last column; NaN where A is singular.
+  Mask comfortable;  ///< Where A is far enough from singular for update_factor.
+};
+
+/// `factor` may not be `gram`.
+TARMA_INLINE Factorised factorise(int k, const Lanes* __restrict gram, Lanes* __restrict factor) {
+  constexpr double comfort = 1e-6;
+  const int side = k + 1;
+  TARMA_UNROLL
+  for (int i = 0; i < side; ++i) {
+    TARMA_UNROLL
+    for (int j = i; j < side; ++j) factor[packed(side, i, j)] = gram[packed(side, i, j)];
+  }
+  factor[packed(side, k, k)] = Lanes{};
+  Lanes rank_margin = all(1.0);
+  Lanes comfort_margin = all(1.0);
+  TARMA_UNROLL
+  for (int i = 0; i < k; ++i) {
+    Lanes* pivot_row = factor + packed(side, i, 0);
+    const Lanes squares = gram[packed(side, i, i)];
+    rank_margin = min(rank_margin, pivot_row[i] - rank_tolerance * squares);
+    comfort_margin = min(comfort_margin, pivot_row[i] - comfort * squares);
+    const Lanes inverse = reciprocal(pivot_row[i]);
+    pivot_row[i] = inverse;
+    TARMA_UNROLL
+    for (int j = i + 1; j < side; ++j) {
+      const Lanes multiplier = pivot_row[j] * inverse;
+      Lanes* row = factor + packed(side, j, 0);
+      TARMA_UNROLL
+      for (int c = j; c < side; ++c) row[c] -= multiplier * pivot_row[c];
+      pivot_row[j] = multiplier;
+    }
+  }
+  return {select(rank_margin > 0.0, -factor[packed(side, k, k)], not_a_number()),
+          comfort_margin > 0.0};
+}
+
+/// Adds a row to a factor in O(k^2), by Gentleman's (1973) square-root-free rotations. Returns how
+/// much the row adds to the residual sum of squares, and leaves `row` overwritten.
+TARMA_INLINE Lanes update_factor(int k, Lanes* __restrict row, Lanes* __restrict factor) {
+  const int side = k + 1;
+  Lanes inflation = all(1.0);  // 1 + z' A^-1 z over the regressors so far
+  Lanes weight = all(1.0);     // its reciprocal
+  TARMA_UNROLL
+  for (int i = 0; i < k; ++i) {
+    Lanes* factor_row = factor + packed(side, i, 0);
+    const Lanes value = row[i];
+    const Lanes gain = value * factor_row[i];
+    const Lanes rescaled = factor_row[i] * inflation;
+    inflation += gain * value;
+    weight = reciprocal(inflation);
+    factor_row[i] = rescaled * weight;
+    const Lanes step = gain * weight;
+    TARMA_UNROLL
+    for (int j = i + 1; j < side; ++j) {
+      row[j] -= value * factor_row[j];
+      factor_row[j] += step * row[j];
+    }
+  }
+  return weight * row[k] * row[k];
+}
+
+/// The least-squares coefficients of the response.
+TARMA_INLINE void solve(int k, const Lanes* __restrict factor, Lanes* __restrict coefficients) {
+  const int side = k + 1;
+  for (int i = k - 1; i >= 0; --i) {
+    Lanes value = factor[packed(side, i, k)];
+    for (int j = i + 1; j < k; ++j) value -= factor[packed(side, i, j)] * coefficients[j];
+    coefficients[i] = value;
+  }
+}
+
+/// Replaces the first k entries of `vector` by L^-1 times them. A factor of doubles serves all
+/// lanes.
+template <class Entry>
+TARMA_INLINE void forward_substitute(int k, const Entry* __restrict factor,
+                                     Lanes* __restrict vector) {
+  const int side = k + 1;
+  TARMA_UNROLL
+  for (int i = 0; i < k; ++i) {
+    const Lanes value = vector[i];
+    TARMA_UNROLL
+    for (int j = i + 1; j < k; ++j) vector[j] -= factor[packed(side, i, j)] * value;
+  }
+}
+
+}  // namespace tarma::detail::inline TARMA_WIDTH
