@@ -117,8 +117,8 @@ def test_when_the_bar_appears(monkeypatch, progress, terminal, patience, shown):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(tarma._progress, "_PATIENCE_SECONDS", patience)
-    with tarma._progress.ProgressBar(progress, "series") as bar:
+    monkeypatch.setattr(tarma._running.progress, "_PATIENCE_SECONDS", patience)
+    with tarma._running.progress.ProgressBar(progress, "series") as bar:
         bar(1, 2)
     assert ("1/2" in stream.getvalue()) == shown
 

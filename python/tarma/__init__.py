@@ -2,18 +2,18 @@
 
 from . import _core, datasets
 from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
-from ._diagnostics import Correlogram, Diagnostics
 from ._fit import fit
-from ._fit_result import FitResult
-from ._forecast import Forecast
 from ._model import Model, Regime
 from ._panel import suplm_panel
-from ._panel_result import PanelResult
-from ._runtime import runtime_info
+from ._results.diagnostics import Correlogram, Diagnostics
+from ._results.fit import FitResult
+from ._results.forecast import Forecast
+from ._results.panel import PanelResult
+from ._results.study import StudyResult
+from ._results.test import TestResult
+from ._running.runtime import runtime_info
 from ._study import power_study
-from ._study_result import StudyResult
 from ._suplm import break_test, suplm_test
-from ._test_result import TestResult
 from ._warnings import ConvergenceWarning, NonStationaryWarning
 
 __version__ = _core.VERSION

@@ -1,7 +1,7 @@
 """The limit law of the sup-LM statistic."""
 
 from . import _core
-from ._options import Trim, integer, number, trim_range
+from ._options.checks import Trim, integer, number, trim_range
 
 
 def asymptotic_pvalue(statistic: float, df: int, trim: Trim = 0.25) -> float:

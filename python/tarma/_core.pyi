@@ -1,10 +1,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
-from ._fit_result import FitResult
+from ._input.numbers import Floats
 from ._model import Model
-from ._numbers import Floats
-from ._options import TestSettings
+from ._options.checks import TestSettings
+from ._results.fit import FitResult
 
 _Reporter: TypeAlias = Callable[[int, int], None] | None
 _Fields: TypeAlias = dict[str, Any]

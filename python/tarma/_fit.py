@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
-from . import _core, _options
-from ._fit_result import FitResult
+from . import _core
+from ._input.series import as_series
 from ._model import Model, Regime
-from ._options import Criterion, Trim
-from ._progress import ProgressBar
-from ._series import as_series
+from ._options import checks
+from ._options.checks import Criterion, Trim
+from ._results.fit import FitResult
+from ._running.progress import ProgressBar
 from ._warnings import ConvergenceWarning
 
 _Lags: TypeAlias = int | Iterable[int]
@@ -55,13 +56,13 @@ def fit(
     settings = {
         **_by_regime("ar", ar),
         **_by_regime("ma", ma),
-        "delays": _options.delays(delay),
-        "threshold": None if threshold is None else _options.number("threshold", threshold),
-        "trim": _options.trim_range(trim),
-        "intercept": _options.flag("intercept", intercept),
-        "max_order": None if max_order is None else _options.integer("max_order", max_order),
-        "cov_type": _options.choice("cov_type", cov_type, ("classic", "hc0")),
-        "n_threads": _options.threads(n_threads),
+        "delays": checks.delays(delay),
+        "threshold": None if threshold is None else checks.number("threshold", threshold),
+        "trim": checks.trim_range(trim),
+        "intercept": checks.flag("intercept", intercept),
+        "max_order": None if max_order is None else checks.integer("max_order", max_order),
+        "cov_type": checks.choice("cov_type", cov_type, ("classic", "hc0")),
+        "n_threads": checks.threads(n_threads),
     }
     series = as_series(x, threshold_variable)
     with ProgressBar(progress, "starts") as bar:
@@ -101,11 +102,11 @@ def _by_regime(name: str, terms: Any) -> dict[str, str | list[int]]:
 
 def _lags(name: str, lags: Any) -> str | list[int]:
     if name == "ar" and isinstance(lags, str):
-        return str(_options.choice("ar, if not an order or lags,", lags, _options.CRITERIA))
-    if _options.is_several(lags):
-        listed = _options.at_most(name, lags, _core.MAX_ORDER)
-        return [_options.integer(f"each lag of {name}", lag) for lag in listed]
-    order = _options.integer(name, lags)
+        return str(checks.choice("ar, if not an order or lags,", lags, checks.CRITERIA))
+    if checks.is_several(lags):
+        listed = checks.at_most(name, lags, _core.MAX_ORDER)
+        return [checks.integer(f"each lag of {name}", lag) for lag in listed]
+    order = checks.integer(name, lags)
     if not 0 <= order <= _core.MAX_ORDER:
         raise ValueError(f"the order {name} must be from 0 to {_core.MAX_ORDER}, but is {order}")
     return list(range(1, order + 1))

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from . import _core, _options
-from ._numbers import Floats, as_array, as_floats, check_container
-from ._report import jsonable
-from ._series import read_column
+from . import _core
+from ._input.numbers import Floats, as_array, as_floats, check_container
+from ._input.series import read_column
+from ._options import checks
+from ._results.report import jsonable
 
 
 @dataclass(frozen=True, init=False)
@@ -33,10 +34,10 @@ class Regime:
         sigma: float = 1.0,
     ) -> None:
         vars(self).update(
-            const=_options.number("const", const),
+            const=checks.number("const", const),
             ar=_by_lag("ar", ar),
             ma=_by_lag("ma", ma),
-            sigma=_options.number("sigma", sigma),
+            sigma=checks.number("sigma", sigma),
         )
         Model(self)  # the core checks the values
 
@@ -62,9 +63,9 @@ class Model:
         if not (isinstance(self.lower, Regime) and isinstance(self.upper, Regime | None)):
             raise TypeError("lower and upper must each be a Regime, such as Regime(ar=[0.5])")
         vars(self).update(
-            threshold=_options.number("threshold", self.threshold),
-            delay=_options.integer("delay", self.delay),
-            external=_options.flag("external", self.external),
+            threshold=checks.number("threshold", self.threshold),
+            delay=checks.integer("delay", self.delay),
+            external=checks.flag("external", self.external),
         )
         _core.check_model(self)
 
@@ -94,9 +95,9 @@ class Model:
 
         Raises ValueError if the simulation explodes.
         """
-        n = _options.count("n", n)
-        burn_in = _options.count("burn_in", burn_in)
-        leading = () if size is None else (_options.count("size", size),)
+        n = checks.count("n", n)
+        burn_in = checks.count("burn_in", burn_in)
+        leading = () if size is None else (checks.count("size", size),)
         if innovations is not None:
             innovations = _read_innovations(innovations, (*leading, burn_in + n))
         if threshold_variable is not None:
@@ -110,7 +111,7 @@ class Model:
             burn_in,
             innovations,
             threshold_variable,
-            _options.seed_from(rng),
+            checks.seed_from(rng),
         )
         return values.reshape(*leading, n)
 
@@ -123,8 +124,8 @@ def _by_lag(name: str, terms: Any) -> dict[int, float]:
     if isinstance(terms, Mapping):
         # JSON, and so to_dict(), has only text keys.
         pairs = [(int(lag) if str(lag).isdecimal() else lag, value) for lag, value in terms.items()]
-    elif _options.is_several(terms):
-        pairs = list(enumerate(_options.at_most(name, terms, _core.MAX_LAG), 1))
+    elif checks.is_several(terms):
+        pairs = list(enumerate(checks.at_most(name, terms, _core.MAX_LAG), 1))
     else:
         raise TypeError(
             f"{name} must be a list of coefficients such as [0.5], or a mapping from lag to "
@@ -133,8 +134,8 @@ def _by_lag(name: str, terms: Any) -> dict[int, float]:
     return dict(
         sorted(
             (
-                _options.integer(f"a lag of {name}", lag),
-                _options.number(f"a coefficient of {name}", value),
+                checks.integer(f"a lag of {name}", lag),
+                checks.number(f"a coefficient of {name}", value),
             )
             for lag, value in pairs
         )

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from . import _core
-from ._chunks import run_in_chunks
-from ._numbers import as_array, check_container, pandas_index
-from ._options import Bootstrap, Criterion, NullFit, Trim, choice, test_settings
-from ._panel_result import PanelResult
-from ._series import Series, as_series, read_column, with_variable
-from ._test_result import TestResult
-from ._time_index import check_time_order
+from ._input.numbers import as_array, check_container, pandas_index
+from ._input.series import Series, as_series, read_column, with_variable
+from ._input.time_index import check_time_order
+from ._options.checks import Bootstrap, Criterion, NullFit, Trim, choice, test_settings
+from ._results.panel import PanelResult
+from ._results.test import TestResult
+from ._running.chunks import run_in_chunks
 from ._warnings import NOT_STATIONARY, NonStationaryWarning
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _core
-from ._chunks import run_in_chunks
+from ._input.numbers import Floats
 from ._model import Model
-from ._numbers import Floats
-from ._options import Bootstrap, Criterion, NullFit, Trim, count, share, test_settings
-from ._study_result import StudyResult
+from ._options.checks import Bootstrap, Criterion, NullFit, Trim, count, share, test_settings
+from ._results.study import StudyResult
+from ._running.chunks import run_in_chunks
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

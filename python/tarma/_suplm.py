@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from . import _core
-from ._options import Bootstrap, Criterion, NullFit, Trim, test_settings
-from ._progress import ProgressBar
-from ._series import as_series
-from ._test_result import TestResult
+from ._input.series import as_series
+from ._options.checks import Bootstrap, Criterion, NullFit, Trim, test_settings
+from ._results.test import TestResult
+from ._running.progress import ProgressBar
 from ._warnings import NOT_STATIONARY, NonStationaryWarning
 
 

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._diagnostics import residual_correlogram
-from .._options import choice
-from .._report import titled
+from .._options.checks import choice
+from .._results.diagnostics import residual_correlogram
+from .._results.report import titled
 from . import simulated
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, axes, finish, time_axis, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._fit_result import FitResult
+    from .._results.fit import FitResult
 
 
 def draw(fit: FitResult, kind: str, ax: Axes | None) -> Axes:

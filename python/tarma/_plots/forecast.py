@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._report import titled
+from .._results.report import titled
 from .style import BLUE, GREY, axes, finish, time_axis, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._forecast import Forecast
+    from .._results.forecast import Forecast
 
 
 def fan(forecast: Forecast, ax: Axes | None) -> Axes:

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._numbers import Floats
-from .._optional import require
-from .._report import titled
+from .._input.numbers import Floats
+from .._results.report import titled
+from .._running.optional import require
 from .style import BLUE, GREY, LIGHT_GREY, axes, finish, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._fit_result import FitResult
+    from .._results.fit import FitResult
 
 _RUNS = 200
 _RUN_LENGTH = 512

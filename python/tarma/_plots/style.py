@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._optional import require
+from .._running.optional import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._report import format_pvalue, titled
+from .._results.report import format_pvalue, titled
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, axes, finish, time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._test_result import TestResult
+    from .._results.test import TestResult
 
 
 def path(result: TestResult, ax: Axes | None) -> Axes:

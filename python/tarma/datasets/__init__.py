@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._numbers import Floats
+from .._input.numbers import Floats
 
 __all__ = ["lynx", "nile", "sunspots"]
 

@@ -7,14 +7,14 @@ import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from . import _core
-from ._numbers import Floats
-from ._optional import require
-from ._options import integer
-from ._report import Report, Reportable, fields_dict, format_pvalue
+from .. import _core
+from .._input.numbers import Floats
+from .._options.checks import integer
+from .._running.optional import require
+from .report import Report, Reportable, fields_dict, format_pvalue
 
 if TYPE_CHECKING:
-    from ._fit_result import FitResult
+    from .fit import FitResult
 
 _SHAPIRO_LIMIT = 5000
 

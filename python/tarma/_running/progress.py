@@ -7,7 +7,7 @@ import time
 import warnings
 from typing import Any
 
-from ._options import flag
+from .._options.checks import flag
 
 _PATIENCE_SECONDS = 1.0
 

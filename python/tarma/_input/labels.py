@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._optional import require
+from .._running.optional import require
 
 
 def labelled(values: Any, labels: Any, name: Any = None) -> Any:

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core, _options
-from ._labels import future_labels, labelled
-from ._numbers import Floats
-from ._optional import require
-from ._report import Report, Reportable, fields_dict, jsonable, shortened, titled
-from ._series import Series, read_column, require_finite
+from .. import _core
+from .._input.labels import future_labels, labelled
+from .._input.numbers import Floats
+from .._input.series import Series, read_column, require_finite
+from .._options import checks
+from .._running.optional import require
+from .report import Report, Reportable, fields_dict, jsonable, shortened, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._fit_result import FitResult
+    from .fit import FitResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +56,7 @@ class Forecast(Reportable):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the end of the series and the fan of the forecast."""
-        from ._plots import forecast
+        from .._plots import forecast
 
         return forecast.fan(self, ax)
 
@@ -85,9 +86,9 @@ def run_forecast(
     threshold_variable: Any,
     rng: Any,
 ) -> Forecast:
-    steps = _options.count("steps", steps)
-    level = _options.number("level", level)
-    seed = _options.seed_from(rng)
+    steps = checks.count("steps", steps)
+    level = checks.number("level", level)
+    seed = checks.seed_from(rng)
     fields = _core.forecast(
         fit.model,
         fit._residuals,
@@ -95,8 +96,8 @@ def run_forecast(
         _whole_variable(fit, threshold_variable, steps),
         steps,
         level,
-        _options.count("n_paths", n_paths),
-        _options.choice("innovations", innovations, ("gaussian", "resample")) == "resample",
+        checks.count("n_paths", n_paths),
+        checks.choice("innovations", innovations, ("gaussian", "resample")) == "resample",
         seed,
     )
     history = fit._values[-max(3 * steps, 40) :].copy()

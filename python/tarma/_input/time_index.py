@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import place
+from .numbers import place
 
 _TIME_TYPES = {"integer", "floating", "date", "datetime", "datetime64", "period", "timedelta64"}
 _AS_IT_IS = "if the order is right as it is, pass the values alone, with to_numpy()"
@@ -74,6 +74,6 @@ def _holds_times(labels: Any) -> bool:
 
 def _levels_to_caller() -> int:
     level = 1
-    while sys._getframe(level).f_globals.get("__package__") == __package__:
+    while sys._getframe(level).f_globals.get("__name__", "").startswith("tarma."):
         level += 1
     return level

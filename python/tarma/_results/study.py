@@ -6,11 +6,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from . import _core
-from ._model import Model
-from ._numbers import Floats
-from ._options import TestSettings
-from ._report import Report, Reportable, fields_dict
+from .. import _core
+from .._input.numbers import Floats
+from .._model import Model
+from .._options.checks import TestSettings
+from .report import Report, Reportable, fields_dict
 
 
 @dataclass(frozen=True, eq=False, repr=False)

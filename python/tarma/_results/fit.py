@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _core
-from ._diagnostics import Diagnostics, diagnose
-from ._forecast import Forecast, run_forecast
-from ._labels import labelled
-from ._model import Model, Regime
-from ._numbers import Floats
-from ._options import number, share
-from ._report import Report, Reportable, fields_dict, format_threshold, titled
+from .. import _core
+from .._input.labels import labelled
+from .._input.numbers import Floats
+from .._model import Model, Regime
+from .._options.checks import number, share
+from .diagnostics import Diagnostics, diagnose
+from .forecast import Forecast, run_forecast
+from .report import Report, Reportable, fields_dict, format_threshold, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -154,7 +154,7 @@ class FitResult(Reportable):
         ``"acf"``, ``"pacf"``, ``"acf-squared"`` and ``"pacf-squared"`` are correlograms of the
         residuals. ``"spectrum"`` and ``"density"`` set the data against a long simulation.
         """
-        from ._plots import fit
+        from .._plots import fit
 
         return fit.draw(self, kind, ax)
 

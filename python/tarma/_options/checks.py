@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
-from . import _core
+from .. import _core
 
 Criterion: TypeAlias = Literal["aic", "bic"]
 Bootstrap: TypeAlias = Literal["iid", "wild", "wild-normal", "fixed-regressor"]

@@ -8,8 +8,8 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ._options import TestSettings
-from ._progress import ProgressBar
+from .._options.checks import TestSettings
+from .progress import ProgressBar
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _core
-from ._numbers import Floats, as_array, as_floats, check_container, pandas_index, place
-from ._time_index import check_time_order, warn_of_gaps
+from .. import _core
+from .numbers import Floats, as_array, as_floats, check_container, pandas_index, place
+from .time_index import check_time_order, warn_of_gaps
 
 _FLOAT64 = np.dtype(np.float64)
 

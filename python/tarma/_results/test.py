@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from . import _core
-from ._model import Model, Regime
-from ._numbers import Floats
-from ._options import TestSettings, choice
-from ._report import Report, Reportable, fields_dict, format_pvalue, format_threshold, titled
-from ._warnings import NOT_STATIONARY
+from .. import _core
+from .._input.numbers import Floats
+from .._model import Model, Regime
+from .._options.checks import TestSettings, choice
+from .._warnings import NOT_STATIONARY
+from .report import Report, Reportable, fields_dict, format_pvalue, format_threshold, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,7 +142,7 @@ class TestResult(Reportable):
     def plot(self, kind: Literal["path", "bootstrap"] = "path", ax: Axes | None = None) -> Axes:
         """Draws the LM path with its critical value, or the resamples with the statistic."""
         choice("kind", kind, ("path", "bootstrap"))
-        from ._plots import test
+        from .._plots import test
 
         return test.path(self, ax) if kind == "path" else test.bootstrap(self, ax)
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ._optional import require
-from ._report import Report, Reportable, format_pvalue, format_threshold, jsonable, shortened
-from ._test_result import TestResult
+from .._running.optional import require
+from .report import Report, Reportable, format_pvalue, format_threshold, jsonable, shortened
+from .test import TestResult
 
 _COLUMN_TYPES = {
     "statistic": "float64",

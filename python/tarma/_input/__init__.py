@@ -1,0 +1,1 @@
+"""Reads users' data: numbers, labels and their alignment."""

@@ -1,0 +1,1 @@
+"""Progress bars, executors, optional packages and the machine."""
