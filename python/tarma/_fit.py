@@ -80,9 +80,7 @@ def fit(
         intercept=bool(intercept),
         cov_type=cov_type,
         name=series.name,
-        _values=series.values.copy(),
-        _variable=None if series.variable is None else series.variable.copy(),
-        _labels=series.labels,
+        _series=series.stored(),
     )
     for trouble in result._troubles():
         warnings.warn(trouble, ConvergenceWarning, stacklevel=2)

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from . import _core
-from ._input.numbers import as_array, check_container, pandas_index
-from ._input.series import Series, as_series, read_column, with_variable
-from ._input.time_index import check_time_order
+from ._input.panel import read_panel
 from ._options.checks import Bootstrap, Criterion, NullFit, Trim, choice, test_settings
 from ._results.panel import PanelResult
 from ._results.test import TestResult
@@ -20,9 +18,6 @@ from ._warnings import NOT_STATIONARY, NonStationaryWarning
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-_MOST_VALUES = 1_000_000_000
-_MOST_SERIES = 10_000_000
 
 
 def suplm_panel(
@@ -69,8 +64,7 @@ def suplm_panel(
     )
     choice("adjust", adjust, ("holm", "bh", None))
     _core.check_test_settings(settings, threshold_variable is not None)
-    columns = _columns(data)
-    readable, errors = _read_all(columns, threshold_variable)
+    names, readable, errors = read_panel(data, threshold_variable)
 
     members = [(series.values, series.variable, position) for position, series in readable.items()]
     chunks = run_in_chunks(
@@ -82,7 +76,6 @@ def suplm_panel(
         settings,
         progress,
     )
-    names = tuple(columns)
     kind = "self-exciting" if threshold_variable is None else "external"
     results = {}
     tested = (outcome for chunk in chunks for outcome in chunk)
@@ -108,71 +101,6 @@ def suplm_panel(
 def _test_chunk(*arguments: Any) -> list[dict[str, Any] | str]:
     """A worker can import this by name, unlike the compiled function."""
     return _core.test_members(*arguments)
-
-
-def _columns(data: Any) -> Mapping[Any, Any]:
-    if isinstance(data, Mapping):
-        columns = data
-    elif isinstance(data, list | tuple):
-        raise TypeError(
-            "a list could hold the series as its rows or as its columns. Pass "
-            "dict(enumerate(data)) if each item is a series, or numpy.array(data) if each is a time"
-        )
-    else:
-        check_container(data, "data", _MOST_VALUES)
-        columns = _frame_columns(data) if hasattr(data, "columns") else _array_columns(data)
-    if not columns:
-        raise ValueError("data has no series")
-    return columns
-
-
-def _frame_columns(frame: Any) -> dict[Any, Any]:
-    names = list(frame.columns)
-    if len(set(names)) < len(names):
-        twice = next(name for name in names if names.count(name) > 1)
-        raise ValueError(f"data has several columns named {twice!r}. Give each series its own name")
-    labels = pandas_index(frame)
-    if labels is None:
-        return {name: frame[name] for name in names}
-    check_time_order(labels, "data")
-    return dict(frame.items())
-
-
-def _array_columns(data: Any) -> dict[Any, Any]:
-    array = as_array(data, "data")
-    if array.ndim != 2:
-        raise ValueError(
-            f"data has shape {array.shape}, but must have a row for each time and a column for "
-            "each series. For one series, use suplm_test"
-        )
-    if array.shape[1] > _MOST_SERIES:
-        raise ValueError(
-            f"data has {array.shape[1]:,} series, and the limit is {_MOST_SERIES:,}. Split it"
-        )
-    return dict(enumerate(array.T))
-
-
-def _read_all(
-    columns: Mapping[Any, Any], threshold_variable: Any
-) -> tuple[dict[int, Series], dict[int, str]]:
-    """By position: the series, as copies that the results can keep, and why the others failed."""
-    variable = None
-    if threshold_variable is not None:
-        variable = read_column(threshold_variable, "threshold_variable")
-        variable = variable._replace(values=variable.values.copy())
-    readable, errors = {}, {}
-    for position, column in enumerate(columns.values()):
-        try:
-            if type(column) is np.ndarray and column.size <= _core.MAX_LENGTH:
-                column = np.asarray(column, order="C")  # which as_series is quickest with
-            if variable is None:
-                series = as_series(column)
-            else:
-                series = with_variable(read_column(column, "the series"), variable)
-            readable[position] = Series(series.values.copy(), variable=series.variable)
-        except (TypeError, ValueError, MemoryError) as error:
-            errors[position] = str(error)
-    return readable, errors
 
 
 def _adjusted(results: dict[Any, TestResult], adjust: str | None) -> dict[Any, float]:

@@ -20,6 +20,18 @@ class Series(NamedTuple):
     name: Any = None
     skipped: int = 0  # missing values dropped from the start
     variable: Floats | None = None  # the threshold variable, at the same times
+    variable_name: Any = None
+    exog: Floats | None = None  # a contiguous row for each covariate
+    exog_names: tuple[str, ...] = ()
+    # If several series lie end to end: their names, lengths and first_times, and own_intercepts.
+    replicates: dict[str, Any] | None = None
+
+    def stored(self) -> dict[str, Any]:
+        """Plain data that a result can keep. ``Series(**stored)`` reads it, in any later release."""
+        return {
+            field: value.copy() if isinstance(value, np.ndarray) else value
+            for field, value in self._asdict().items()
+        }
 
 
 def as_series(x: Any, threshold_variable: Any = None) -> Series:

@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from .._input.labels import labelled
 from .._input.numbers import Floats
+from .._input.series import Series
 from .._model import Model, Regime
 from .._options.checks import number, share
 from .diagnostics import Diagnostics, diagnose
@@ -59,9 +60,29 @@ class FitResult(Reportable):
     name: Any
     _profile_end: float
     _residuals: Floats
-    _values: Floats
-    _variable: Floats | None
-    _labels: Any
+    _series: dict[str, Any]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_series" not in state:  # format 1
+            fields = {name: state.pop(f"_{name}") for name in ("values", "variable", "labels")}
+            state["_series"] = fields | {"name": state["name"]}
+        vars(self).update(state)
+
+    @property
+    def _data(self) -> Series:
+        return Series(**self._series)
+
+    @property
+    def _values(self) -> Floats:
+        return self._data.values
+
+    @property
+    def _variable(self) -> Floats | None:
+        return self._data.variable
+
+    @property
+    def _labels(self) -> Any:
+        return self._data.labels
 
     @property
     def threshold(self) -> float:

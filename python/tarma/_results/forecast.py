@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
+from .._input.future import future_variable
 from .._input.labels import future_labels, labelled
 from .._input.numbers import Floats
-from .._input.series import Series, read_column, require_finite
 from .._options import checks
 from .._running.optional import require
 from .report import Report, Reportable, fields_dict, jsonable, shortened, titled
@@ -127,27 +127,5 @@ def _whole_variable(fit: FitResult, future: Any, steps: int) -> Floats | None:
         return fit._variable
     if fit._variable is None:
         raise ValueError("the series sets its own regime in this fit. Leave threshold_variable out")
-    column = read_column(future, "threshold_variable")
-    first = _first_future_position(fit, fit._variable, column)
-    needed = column.values[first : first + max(steps - fit.delay, 0)]
-    require_finite(needed, "threshold_variable", column.labels, first)
+    needed = future_variable(fit._data, future, max(steps - fit.delay, 0))
     return np.concatenate([fit._variable, needed])
-
-
-def _first_future_position(fit: FitResult, past: Floats, column: Series) -> int:
-    """Labels say where the first step lies. Without them it is the first new value."""
-    labels = column.labels
-    # A default index counts rows, and says nothing about time.
-    unlabelled = labels is None or (type(labels).__name__ == "RangeIndex" and labels.start == 0)
-    if unlabelled or fit._labels is None or not len(labels):
-        return len(past) if np.array_equal(column.values[: len(past)], past) else 0
-    following = future_labels(fit._labels, 1)
-    if following is None:
-        return int(labels.get_loc(fit._labels[-1])) + 1 if fit._labels[-1] in labels else 0
-    position = int(labels.get_indexer(following)[0])
-    if position < 0:
-        raise ValueError(
-            f"threshold_variable has no value for {following[0]}, the first step of the forecast. "
-            "Pass its future values, with their times as the index"
-        )
-    return position
