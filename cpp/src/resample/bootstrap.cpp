@@ -11,9 +11,6 @@
 namespace tarma::detail {
 namespace {
 
-/// All threads together keep their scratch memory below this, by being fewer if need be.
-constexpr std::uint64_t scratch_budget = std::uint64_t{8} << 30;
-
 Draw draw_of(Bootstrap bootstrap) {
   if (bootstrap == Bootstrap::iid) return Draw::with_replacement;
   return bootstrap == Bootstrap::wild ? Draw::times_sign : Draw::times_normal;
@@ -102,20 +99,18 @@ class SharedOrders {
 
 void run_job(const ResampleJob& job, const Execution& execution, std::span<double> statistics) {
   const Kernels& kernels = active_kernels();
-  const std::size_t bytes = kernels.resample_bytes(job);
-  const auto threads =
-      static_cast<int>(std::clamp<std::uint64_t>(scratch_budget / bytes, 1, execution.threads));
+  WorkerScratch scratch(kernels.resample_bytes(job), execution.threads, execution.monitor);
+  const int threads = scratch.workers();
   // Tasks long enough to hide their overhead, and many enough to end together.
   const Index total = std::ssize(statistics);
   const Index batches = std::min(4096 / job.rows, total / (Index{16} * kernels.lanes * threads));
   const Index per_task = std::max<Index>(batches, 1) * kernels.lanes;
-  std::vector<Scratch> scratch(threads);
   if (job.clock != nullptr) job.clock->last_lap = std::chrono::steady_clock::now();
   parallel_for(
       (total + per_task - 1) / per_task, threads, execution.monitor, [&](Index task, int worker) {
         const Index first = task * per_task;
         const Index count = std::min(per_task, total - first);
-        kernels.resample(job, scratch[worker].workspace(bytes), first, count, &statistics[first]);
+        kernels.resample(job, scratch.workspace(worker), first, count, &statistics[first]);
         if (execution.counts_resamples) execution.monitor.advance(count);
       });
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/parallel.hpp"
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -21,6 +23,29 @@ Scratch::Scratch(std::size_t bytes) {
   // Sorted rows are read at random, and with small pages most such reads would miss the TLB.
   if (large) madvise(aligned, bytes, MADV_HUGEPAGE);
 #endif
+}
+
+WorkerScratch::WorkerScratch(std::size_t bytes_each, int wanted_workers, Monitor& monitor,
+                             std::uint64_t cap)
+    : bytes_each_(std::max<std::size_t>(bytes_each, 1)),
+      blocks_(wanted_workers),
+      reserved_(monitor.reserved_scratch()) {
+  while (true) {
+    std::uint64_t taken = reserved_;
+    const std::uint64_t room = (cap - std::min(cap, taken)) / bytes_each_;
+    workers_ = static_cast<int>(std::clamp<std::uint64_t>(room, 1, wanted_workers));
+    if (room == 0 && taken > 0) {
+      monitor.checkpoint();
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    } else if (reserved_.compare_exchange_weak(taken, taken + workers_ * bytes_each_)) {
+      return;
+    }
+  }
+}
+
+WorkerScratch::~WorkerScratch() {
+  blocks_.clear();  // before another loop may allocate
+  reserved_ -= workers_ * bytes_each_;
 }
 
 std::vector<double> zeros(Index count, Monitor& monitor) {

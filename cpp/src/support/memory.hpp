@@ -1,6 +1,7 @@
 // Large blocks of memory.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <vector>
 
@@ -28,6 +29,29 @@ class Scratch {
  private:
   std::unique_ptr<std::byte[]> storage_;
   Workspace span_{};
+};
+
+/// The scratch memory of the workers of one loop. All the loops of a call, such as those of a
+/// panel's series, share one cap: a loop gets fewer workers, or waits until there is room for one.
+/// A worker that needs more than the cap runs alone. Never make one while holding another.
+class WorkerScratch {
+ public:
+  static constexpr std::uint64_t default_cap = std::uint64_t{8} << 30;
+
+  WorkerScratch(std::size_t bytes_each, int wanted_workers, Monitor& monitor,
+                std::uint64_t cap = default_cap);
+  WorkerScratch(const WorkerScratch&) = delete;
+  WorkerScratch& operator=(const WorkerScratch&) = delete;
+  ~WorkerScratch();
+
+  [[nodiscard]] int workers() const { return workers_; }
+  Workspace workspace(int worker) { return blocks_[worker].workspace(bytes_each_); }
+
+ private:
+  std::uint64_t bytes_each_;
+  std::vector<Scratch> blocks_;
+  std::atomic<std::uint64_t>& reserved_;
+  int workers_ = 0;
 };
 
 /// Writing the zeros of the largest results takes a second, so it can be cancelled.

@@ -22,6 +22,8 @@ class Monitor {
   void checkpoint();
   [[nodiscard]] bool stopped() const { return stopped_; }
   void finish();
+  /// The bytes that WorkerScratch holds for this call.
+  std::atomic<std::uint64_t>& reserved_scratch() { return reserved_scratch_; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -33,6 +35,7 @@ class Monitor {
   std::atomic<Index> total_{0};
   std::atomic<Index> done_{0};
   std::atomic<bool> stopped_{false};
+  std::atomic<std::uint64_t> reserved_scratch_{0};
 };
 
 bool has_openmp();
