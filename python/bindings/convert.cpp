@@ -1,5 +1,7 @@
 #include "convert.hpp"
 
+#include <algorithm>
+
 namespace tarma::bindings {
 namespace {
 
@@ -29,21 +31,16 @@ std::span<const double> view(py::handle array) {
 }
 
 py::array to_array(std::vector<double>&& values) {
-  if (values.size() <= 4096) return py::array_t<double>(std::ssize(values), values.data());
+  if (values.size() <= 4096) {
+    py::array_t<double> array(std::ssize(values));
+    std::ranges::copy(values, array.mutable_data());  // NumPy's copy would let go of the GIL
+    return std::move(array);
+  }
   auto owned = std::make_unique<std::vector<double>>(std::move(values));
   const py::capsule owner(owned.get(),
                           [](void* p) { delete static_cast<std::vector<double>*>(p); });
   const std::vector<double>* kept = owned.release();
   return py::array_t<double>(std::ssize(*kept), kept->data(), owner);
-}
-
-Progress to_progress(py::handle reporter) {
-  return [reporter](std::int64_t done, std::int64_t total) {
-    const py::gil_scoped_acquire acquire;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    if (!reporter.is_none()) reporter(done, total);
-    return true;
-  };
 }
 
 Criterion to_criterion(py::handle name) {

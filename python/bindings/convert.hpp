@@ -7,6 +7,8 @@
 
 #include <tarma/tarma.hpp>
 
+#include "gil.hpp"
+
 namespace tarma::bindings {
 
 namespace py = pybind11;
@@ -21,9 +23,6 @@ void bind_test(py::module_& module);
 std::span<const double> view(py::handle array);
 py::array to_array(std::vector<double>&& values);
 
-/// Lets Ctrl-C end the work, and calls reporter(done, total) unless it is None.
-Progress to_progress(py::handle reporter);
-
 Criterion to_criterion(py::handle name);
 Trim to_trim(py::handle pair);
 Model to_model(py::handle model);
@@ -31,11 +30,5 @@ py::dict from_regime(const Regime& regime);
 /// From the TestSettings of _options.py.
 TestOptions to_test_options(const py::dict& settings, py::handle reporter);
 py::dict from_test_result(TestResult&& result);
-
-template <class Work>
-auto without_gil(const Work& work) {
-  const py::gil_scoped_release release;
-  return work();
-}
 
 }  // namespace tarma::bindings

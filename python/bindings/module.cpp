@@ -4,6 +4,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace tarma::bindings;
   // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
   py::register_local_exception_translator([](std::exception_ptr exception) {
+    if (PyErr_Occurred() != nullptr) return;  // PythonRaised, or a worker's error at the same time
     try {
       if (exception) std::rethrow_exception(exception);
     } catch (const tarma::Error& error) {
@@ -14,6 +15,8 @@ PYBIND11_MODULE(_core, module) {
                     "shorter series");
     }
   });
+  // pybind11 loads NumPy's interface on first use, and lets go of the GIL for that in its own way.
+  py::dtype::of<double>();
   bind_fit(module);
   bind_model(module);
   bind_panel(module);
