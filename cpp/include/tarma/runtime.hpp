@@ -11,7 +11,7 @@ struct RuntimeInfo {
   /// variable TARMA_INSTRUCTION_SET names another at the first call.
   std::string instruction_set;
   std::vector<std::string> available_instruction_sets;  ///< Best first.
-  bool openmp = false;                                  ///< Whether it was built with OpenMP.
+  bool openmp = false;                                  ///< If not, it uses standard threads.
   int n_threads = 1;  ///< What a call with n_threads = 0 would use now. 1 in a forked child.
 };
 

@@ -5,13 +5,6 @@
 #include <mutex>
 #include <tarma/errors.hpp>
 
-#ifdef _OPENMP
-#include <omp.h>
-#ifndef _WIN32
-#include <pthread.h>
-#endif
-#endif
-
 namespace tarma::detail {
 
 using namespace std::chrono_literals;
@@ -42,15 +35,7 @@ void Monitor::report() {
 
 void checkpoint(Monitor& monitor) { monitor.checkpoint(); }
 
-#ifdef _OPENMP
-
 namespace {
-
-// GNU OpenMP hangs in a forked child once the parent has used it, so a child stays on one thread.
-std::atomic<bool> forked{false};
-#ifndef _WIN32
-[[maybe_unused]] const int watching_forks = pthread_atfork(nullptr, nullptr, [] { forked = true; });
-#endif
 
 /// Keeps the exception worth reporting: Cancelled may only be the echo of another thread's.
 class FirstFailure {
@@ -91,9 +76,7 @@ void run_in_threads(Index tasks, int threads, Monitor& monitor,
   FirstFailure failure;
   std::atomic<Index> next{0};
   std::atomic<int> busy{0};
-#pragma omp parallel num_threads(threads)
-  {
-    const int worker = omp_get_thread_num();
+  run_team(threads, [&](int worker) {
     ++busy;
     failure.guard([&] {
       for (Index task = next++; task < tasks && !failure.happened(); task = next++) {
@@ -112,37 +95,18 @@ void run_in_threads(Index tasks, int threads, Monitor& monitor,
         std::this_thread::sleep_for(500us);
       }
     }
-  }
+  });
   failure.rethrow();
 }
 
 }  // namespace
 
-bool has_openmp() { return true; }
-
-int thread_count(int requested) {
-  if (forked) return 1;
-  const int limit = omp_get_max_threads();
-  if (requested <= limit) return requested == 0 ? limit : requested;
-  // More threads than processors gain nothing, and OpenMP aborts if it cannot start one.
-  return std::min(requested, std::max(limit, omp_get_num_procs()));
-}
-
-#else
-
-bool has_openmp() { return false; }
-int thread_count(int /*requested*/) { return 1; }
-
-#endif
-
-void parallel_for(Index tasks, [[maybe_unused]] int threads, Monitor& monitor,
+void parallel_for(Index tasks, int threads, Monitor& monitor,
                   const std::function<void(Index, int)>& body) {
-#ifdef _OPENMP
   if (threads > 1 && tasks > 1) {
     run_in_threads(tasks, static_cast<int>(std::min<Index>(threads, tasks)), monitor, body);
     return;
   }
-#endif
   for (Index task = 0; task < tasks; ++task) {
     monitor.checkpoint();
     body(task, 0);

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "support/basics.hpp"
+#include "support/threads.hpp"
 
 namespace tarma::detail {
 
@@ -37,11 +38,6 @@ class Monitor {
   std::atomic<bool> stopped_{false};
   std::atomic<std::uint64_t> reserved_scratch_{0};
 };
-
-bool has_openmp();
-
-/// The threads to use when the caller asks for `requested`, where 0 is OpenMP's current limit.
-int thread_count(int requested);
 
 /// Runs body(task, worker) for each task, with worker below `threads`. The first exception stops
 /// the handing out of tasks, and is rethrown here.
