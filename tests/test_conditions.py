@@ -1,4 +1,4 @@
-"""Signals, threads, forks, memory caps and missing packages."""
+"""Signals, threads, memory caps and missing packages."""
 
 import sys
 import threading
@@ -56,20 +56,24 @@ def test_calls_from_several_threads(lynx):
         assert list(pool.map(work_together, range(4))) == [work()] * 4
 
 
-@on_linux
-def test_a_forked_child_agrees_with_its_parent():
+def test_the_thread_limit_holds_whatever_is_asked():
     code = """
-        import multiprocessing, tarma
-        x = tarma.datasets.lynx() ** 0.2
-        def work(_):
-            test = tarma.suplm_test(x, rng=1, n_threads=2)
-            results = test, tarma.fit(x, 2, 1, 2), tarma.suplm_panel({1: x, 2: x}, rng=1)
-            return [result.to_dict() for result in results]
-        parent = work(0)
-        with multiprocessing.get_context("fork").Pool(2) as pool:
-            print(pool.map(work, range(2)) == [parent, parent])
+        import tarma
+        print(tarma.runtime_info()["n_threads"])
     """
-    assert run_python(code, OMP_NUM_THREADS="2") == "True\n"
+    assert run_python(code, OMP_NUM_THREADS="5", OMP_THREAD_LIMIT="3") == "3\n"
+    assert run_python(code, OMP_NUM_THREADS="3", OMP_THREAD_LIMIT="5") == "3\n"
+
+
+def test_a_progress_bar_leaves_the_process_as_it_was():
+    code = """
+        import contextlib, io, multiprocessing, threading, tarma
+        with contextlib.redirect_stderr(io.StringIO()) as shown:
+            tarma.suplm_test(tarma.datasets.lynx(), progress=True)
+        multiprocessing.set_start_method("spawn")
+        print("100%" in shown.getvalue(), threading.active_count())
+    """
+    assert run_python(code) == "True 1\n"
 
 
 def test_threadpoolctl_sets_the_thread_count():

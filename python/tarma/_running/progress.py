@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import sys
+import threading
 import time
 import warnings
+from functools import cache
 from typing import Any
 
 from .._options.checks import flag
@@ -36,12 +39,12 @@ class ProgressBar:
         if self._bar is None:
             if not (total and self._is_wanted(done < total)):
                 return
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # a notebook without widgets gets a text bar
-                from tqdm.auto import tqdm
-
-            self._bar = tqdm(
-                total=total, initial=done, unit=f" {self._unit}", leave=bool(self._progress)
+            self._bar = _bar_class(os.getpid())(
+                total=total,
+                initial=done,
+                unit=f" {self._unit}",
+                leave=bool(self._progress),
+                miniters=0,
             )
         self._bar.total = total
         self._bar.update(done - self._bar.n)
@@ -50,6 +53,22 @@ class ProgressBar:
         if self._progress is not None:
             return self._progress
         return unfinished and time.monotonic() - self._started > _PATIENCE_SECONDS and _is_watched()
+
+
+@cache
+def _bar_class(_process: int) -> Any:
+    """A tqdm that leaves the process as it was.
+
+    tqdm's own lock comes from multiprocessing, which fixes the start method, and its monitor is a
+    thread that never ends. Each process has a new lock, since a fork may copy one that is held.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a notebook without widgets gets a text bar
+        from tqdm.auto import tqdm
+
+    bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    bar.set_lock(threading.RLock())
+    return bar
 
 
 def _is_watched() -> bool:
