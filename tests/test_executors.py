@@ -1,11 +1,13 @@
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import dask
 import pytest
 import tarma
 from distributed import Client, LocalCluster, WorkerPlugin
+from tarma._running import chunks
 
 MODEL = tarma.Model(tarma.Regime(0.5, [0.3]), tarma.Regime(-0.1, [-0.4]))
 
@@ -64,6 +66,57 @@ def test_a_chunk_that_the_executor_fails_is_sent_again():
 
     with Unreliable(2) as pool:
         assert study(pool) == study()
+
+
+def test_ctrl_c_has_few_of_many_chunks_to_cancel(monkeypatch):
+    class Stalled(Executor):
+        def submit(self, call):
+            futures.append(Future())
+            return futures[-1]
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    futures = []
+    monkeypatch.setattr("tarma._running.progress.ProgressBar.__call__", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        tarma.power_study(MODEL, 1000, n_series=5000, n_resamples=10**5, executor=Stalled())
+    assert 0 < len(futures) <= 256
+    assert all(future.cancelled() for future in futures)
+
+
+@pytest.mark.parametrize("workers", [2, 100, 2000])
+def test_the_chunks_in_flight_follow_the_size_of_the_cluster(workers, monkeypatch):
+    now, n_results = 0.0, 0
+    monkeypatch.setattr(chunks, "time", SimpleNamespace(perf_counter=lambda: now))
+    window = chunks._Window()
+    for _ in range(6):  # rounds of chunks that take 30 s each
+        now += 30.0
+        n_results += min(window.size, workers)
+        window.update(n_results)
+    assert workers <= window.size <= max(256, 4 * workers)
+
+
+def test_results_keep_their_order_through_a_small_window(monkeypatch):
+    monkeypatch.setattr(chunks, "_SMALLEST_WINDOW", 3)
+    with ThreadPoolExecutor(2) as pool:
+        assert panel(pool) == panel()
+
+
+def test_dask_runs_a_chunk_again_that_raised(client):
+    def fail_twice():
+        original, calls = tarma._core.power_study, []
+
+        def unreliable(*arguments):
+            calls.append(None)
+            if len(calls) == 2:
+                raise OSError("a passing fault")
+            return original(*arguments)
+
+        tarma._core.power_study = unreliable
+
+    client.run(fail_twice)  # once on each worker
+    assert study(client.get_executor()) == study()
 
 
 def test_dask(client):
