@@ -66,6 +66,20 @@ def assert_binomial(successes, trials, chance):
     assert low <= successes <= high, f"{successes} of {trials}, expected {low} to {high}"
 
 
+def public_objects():
+    """Every public function, class, method and property, by its name."""
+    found = {name: getattr(tarma, name) for name in tarma.__all__}
+    found |= {f"datasets.{name}": getattr(tarma.datasets, name) for name in tarma.datasets.__all__}
+    for name, cls in [item for item in found.items() if isinstance(item[1], type)]:
+        for member in dir(cls):
+            value = getattr(cls, member)
+            value = value.fget if isinstance(value, property) else getattr(value, "func", value)
+            ours = str(getattr(value, "__module__", "")).startswith("tarma.")
+            if ours and callable(value) and not member.startswith("_"):
+                found[f"{name}.{member}"] = value
+    return found
+
+
 def run_python(code, cwd=None, **environment):
     """The output of a script in a fresh interpreter. The timeout only catches a hang."""
     done = subprocess.run(

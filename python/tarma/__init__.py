@@ -1,6 +1,6 @@
 """Tests and models for time series that switch regime at a threshold."""
 
-from . import _core, datasets
+from . import _core, _public, datasets
 from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
 from ._fit import fit
 from ._model import Model, Regime
@@ -41,7 +41,4 @@ __all__ = [
     "suplm_test",
 ]
 
-# Pickles then name the public classes, and keep opening when a private module moves.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+_public.publish({name: globals()[name] for name in __all__})

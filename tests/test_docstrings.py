@@ -1,0 +1,24 @@
+"""Runs the examples in the public docstrings."""
+
+import doctest
+import inspect
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import tarma
+from cases import public_objects
+
+DOCSTRINGS = {name: inspect.getdoc(value) or "" for name, value in public_objects().items()}
+
+
+@pytest.mark.parametrize("name", [name for name, text in DOCSTRINGS.items() if ">>>" in text])
+def test_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"np": np, "tarma": tarma}
+    examples = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], names, name, None, 0)
+    options = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    report = []
+    doctest.DocTestRunner(verbose=False, optionflags=options).run(examples, out=report.append)
+    plt.close("all")
+    assert not report, "".join(report)
