@@ -8,6 +8,10 @@
 #include <tarma/runtime.hpp>
 #include <vector>
 
+#ifdef TARMA_X86_KERNELS
+#include <cpuid.h>
+#endif
+
 #include "support/message.hpp"
 #include "support/parallel.hpp"
 
@@ -15,18 +19,40 @@ namespace tarma {
 namespace detail {
 namespace {
 
+#ifdef TARMA_X86_KERNELS
+struct VectorSupport {
+  bool avx2 = false;
+  bool avx512 = false;
+};
+
+/// Not __builtin_cpu_supports, which needs a run-time library that clang-cl does not link.
+VectorSupport vector_support() {
+  const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
+  unsigned a = 0;
+  unsigned b = 0;
+  unsigned c = 0;
+  unsigned d = 0;
+  if (__get_cpuid(1, &a, &b, &c, &d) == 0 || !has(c, bit_OSXSAVE | bit_AVX | bit_FMA)) return {};
+  // The system must also save the wide registers when it switches threads.
+  constexpr unsigned avx_registers = 0x06;
+  constexpr unsigned avx512_registers = 0xe6;
+  unsigned saved = 0;
+  __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+  if (__get_cpuid_count(7, 0, &a, &b, &c, &d) == 0) return {};
+  const bool avx2 = has(saved, avx_registers) && has(b, bit_AVX2);
+  return {avx2, avx2 && has(saved, avx512_registers) &&
+                    has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL)};
+}
+
+#endif
+
 /// Best first.
 std::vector<const Kernels*> available_kernels() {
   std::vector<const Kernels*> available;
 #ifdef TARMA_X86_KERNELS
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512vl")) {
-      available.push_back(&avx512_kernels);
-    }
-    available.push_back(&avx2_kernels);
-  }
+  static const VectorSupport supported = vector_support();
+  if (supported.avx512) available.push_back(&avx512_kernels);
+  if (supported.avx2) available.push_back(&avx2_kernels);
 #endif
   available.push_back(&baseline_kernels);
   return available;

@@ -37,7 +37,7 @@
 #endif
 
 // Small matrices stay in registers only if their loops are inlined and unrolled.
-#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(TARMA_SANITIZE)
+#if (defined(__GNUC__) || defined(__clang__)) && defined(__OPTIMIZE__) && !defined(TARMA_SANITIZE)
 #define TARMA_INLINE inline __attribute__((always_inline))
 #define TARMA_INLINE_LAMBDA __attribute__((always_inline))
 #else
@@ -293,7 +293,7 @@ TARMA_INLINE void store_pair(double* base, const Offsets& offsets, Pair pair) {
 }
 
 TARMA_INLINE void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
   __builtin_prefetch(address, 0, 2);  // into the second level, which takes more requests at once
 #endif
 }

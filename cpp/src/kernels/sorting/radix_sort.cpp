@@ -93,7 +93,7 @@ class RadixSorter {
   }
 
   void fetch([[maybe_unused]] const Row* pair) const {
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
     __builtin_prefetch(values_ + pair[0]);
     __builtin_prefetch(values_ + pair[1]);
 #endif
