@@ -7,6 +7,7 @@ install(DIRECTORY include/tarma DESTINATION include)
 install(EXPORT tarmaTargets NAMESPACE tarma:: DESTINATION ${package_dir})
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tarma)
 install(FILES ${PROJECT_SOURCE_DIR}/docs/licenses/NOTICES.md
+  ${PROJECT_SOURCE_DIR}/docs/licenses/eigen-bsd.txt ${PROJECT_SOURCE_DIR}/extern/eigen/COPYING.APACHE
   ${PROJECT_SOURCE_DIR}/extern/eigen/COPYING.MPL2 DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tarma)
 
 configure_file(cmake/tarmaConfig.cmake.in tarmaConfig.cmake @ONLY)
