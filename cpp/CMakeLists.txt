@@ -10,6 +10,13 @@ target_include_directories(tarma PUBLIC
 
 target_include_directories(tarma PRIVATE src)
 
+# In a unity build each batch parses Eigen and instantiates its solvers anew, so there are only two.
+if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+  list(LENGTH core_sources count)
+  math(EXPR half "(${count} + 1) / 2")
+  set_target_properties(tarma PROPERTIES UNITY_BUILD_BATCH_SIZE ${half})
+endif()
+
 include(cmake/Compiler.cmake)
 tarma_configure(tarma off)
 
@@ -35,7 +42,7 @@ if(TARMA_OPENMP)
     set(TARMA_USES_OPENMP ON)
     target_link_libraries(tarma PRIVATE OpenMP::OpenMP_CXX)
   else()
-    message(STATUS "tarma: OpenMP was not found, so it will run on one thread")
+    message(STATUS "tarma: OpenMP was not found, so it will use standard threads")
   endif()
 endif()
 

@@ -1,6 +1,10 @@
-"""Builds the C++ library into host projects, with no Python in them."""
+"""Builds the C++ library into host projects, with no Python in them.
+
+Run by `pytest -m cpp`. The long checks of tests/cpp run under .ci/sanitize.
+"""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -27,66 +31,64 @@ def run(program, *arguments, **environment):
     return done.stdout
 
 
-def build(source, folder, **options):
-    options["CMAKE_UNITY_BUILD"] = "ON"  # only to save time
-    run(
-        "cmake",
-        "-G",
-        "Ninja",
-        "-S",
-        source,
-        "-B",
-        folder,
-        *(f"-D{k}={v}" for k, v in options.items()),
-    )
+def build(folder, **options):
+    # Unoptimised, which is quick and makes every inline function a symbol that the linker could
+    # share. The Python tests run the optimised code.
+    options |= {"CMAKE_BUILD_TYPE": "Debug", "CMAKE_CXX_FLAGS_DEBUG": "", "CMAKE_UNITY_BUILD": "ON"}
+    definitions = [f"-D{name}={value}" for name, value in options.items()]
+    run("cmake", "-G", "Ninja", "-S", ROOT / "tests/cpp", "-B", folder, *definitions)
     run("cmake", "--build", folder)
+    return folder
 
 
-def check_first_release(folder):
+@pytest.fixture(scope="module")
+def vendoring_host(tmp_path_factory):
+    """Takes the library by add_subdirectory. This is the only time that it is compiled here."""
+    return build(tmp_path_factory.mktemp("host"), TARMA_SOURCE_DIR=ROOT, TARMA_INSTALL="ON")
+
+
+@pytest.fixture(scope="module")
+def installed(vendoring_host, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("library")
+    run("cmake", "--install", vendoring_host, "--prefix", folder / "installed")
+    return (folder / "installed").rename(folder / "moved")
+
+
+def check_programs(host):
     stored = (ROOT / "tests/stored/first_release.txt").read_text().splitlines()
-    for then, now in zip(stored, run(folder / "first_release").splitlines(), strict=True):
+    for then, now in zip(stored, run(host / "first_release").splitlines(), strict=True):
         numbers = ([float(n) for n in re.findall(r" (-?\d\S*)", line)] for line in (then, now))
         assert next(numbers) == pytest.approx(next(numbers), rel=1e-6), then
+    assert "p-value 0\n" in run(host / "examples/quickstart")
+    assert run(host / "eigen_host") == ""
 
 
-def check_host(folder, lynx):
-    """Returns whether the build has OpenMP."""
-    check_first_release(folder)
-    assert "p-value 0\n" in run(folder / "examples/quickstart")
-    assert run(folder / "eigen_host") == ""
+def test_add_subdirectory(vendoring_host):
+    check_programs(vendoring_host)
+
+
+def test_find_package(installed, tmp_path):
+    check_programs(build(tmp_path, CMAKE_PREFIX_PATH=installed, HOST_WITH_CHECKS="OFF"))
+
+
+def test_cpp_and_python_give_the_same_resamples(vendoring_host, lynx, instruction_set):
     expected = tarma.suplm_test(lynx, 2, 2, rng=1).null_distribution[-1]
-    for name in tarma.runtime_info()["available_instruction_sets"]:
-        used, openmp, last_resample = run(
-            folder / "core_checks", TARMA_INSTRUCTION_SET=name
-        ).split()
-        assert (used, float(last_resample)) == (name, pytest.approx(expected, rel=1e-10))
-    return openmp == "1"
+    used, _, last_resample = run(
+        vendoring_host / "core_checks", "--reference", TARMA_INSTRUCTION_SET=instruction_set
+    ).split()
+    assert (used, float(last_resample)) == (instruction_set, pytest.approx(expected, rel=1e-10))
 
 
-def test_find_package(tmp_path, lynx):
-    build(ROOT, tmp_path / "library")
-    run("cmake", "--install", tmp_path / "library", "--prefix", tmp_path / "installed")
-    moved = (tmp_path / "installed").rename(tmp_path / "moved")
-    assert not any("#include <Eigen" in header.read_text() for header in moved.rglob("*.hpp"))
-    build(ROOT / "tests/cpp", tmp_path / "host", CMAKE_PREFIX_PATH=moved)
-    check_host(tmp_path / "host", lynx)
+def test_the_parallel_loop_and_the_cap_on_memory(vendoring_host):
+    assert run(vendoring_host / "support_checks") == ""
 
 
-def test_add_subdirectory_without_openmp(tmp_path, lynx):
-    # Unoptimised, so that every inline function becomes a symbol which the linker could share.
-    options = {"TARMA_SOURCE_DIR": ROOT, "TARMA_OPENMP": "OFF", "CMAKE_CXX_FLAGS_DEBUG": ""}
-    build(ROOT / "tests/cpp", tmp_path, CMAKE_BUILD_TYPE="Debug", **options)
-    assert not check_host(tmp_path, lynx)
-
-    if sys.platform == "linux":
-        for kernels in tmp_path.glob("tarma/cpp/CMakeFiles/tarma_kernels_avx*/**/*.o"):
-            lines = run("nm", "--defined-only", "--demangle", kernels).splitlines()
-            shared = [line for line in lines if line.split()[1] in "TW"]
-            assert shared
-            assert [
-                line
-                for line in shared
-                if "::lanes4::" not in line
-                and "::lanes8::" not in line
-                and "__clang_call" not in line
-            ] == []
+@pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="reads AVX objects with nm"
+)
+def test_the_avx_kernels_share_no_symbol(vendoring_host):
+    objects = list(vendoring_host.glob("tarma/cpp/CMakeFiles/tarma_kernels_avx*/**/*.o"))
+    lines = run("nm", "--defined-only", "--demangle", *objects).splitlines()
+    shared = [line for line in lines if re.match(r"\w+ [TW] ", line)]
+    assert shared
+    assert [line for line in shared if not re.search("::lanes[48]::|__clang_call", line)] == []

@@ -7,7 +7,7 @@ pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/cpp/src)
 target_compile_definitions(_core PRIVATE TARMA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE tarma::tarma)
-set_target_properties(_core PROPERTIES UNITY_BUILD ON CXX_SCAN_FOR_MODULES OFF)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 CXX_SCAN_FOR_MODULES OFF)
 set_target_properties(tarma PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 
 install(TARGETS _core DESTINATION tarma)

@@ -8,10 +8,21 @@ if(NOT TARGET tarma::tarma)
 endif()
 find_package(Threads REQUIRED)
 
-add_executable(core_checks core_checks.cpp)
-target_link_libraries(core_checks PRIVATE tarma::tarma Threads::Threads)
-target_compile_definitions(core_checks PRIVATE
-  LYNX_FILE="${PROJECT_SOURCE_DIR}/../../python/tarma/datasets/lynx.csv")
+# The target `checks` builds a program from each *_checks.cpp. Some use the private headers.
+option(HOST_WITH_CHECKS "Build the checks" ON)
+if(HOST_WITH_CHECKS)
+  add_custom_target(checks)
+  file(GLOB check_sources CONFIGURE_DEPENDS *_checks.cpp)
+  foreach(source IN LISTS check_sources)
+    cmake_path(GET source STEM program)
+    add_executable(${program} ${source})
+    target_include_directories(${program} PRIVATE ../../cpp/src)
+    target_link_libraries(${program} PRIVATE tarma::tarma Threads::Threads)
+    target_compile_definitions(${program} PRIVATE
+      LYNX_FILE="${PROJECT_SOURCE_DIR}/../../python/tarma/datasets/lynx.csv")
+    add_dependencies(checks ${program})
+  endforeach()
+endif()
 
 add_executable(first_release first_release.cpp)
 target_link_libraries(first_release PRIVATE tarma::tarma)

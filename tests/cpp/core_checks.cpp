@@ -198,6 +198,7 @@ int main(int argc, char** argv) {
     }
     const Series lynx = log_lynx();
     reference_case(lynx);
+    if (argc > 1 && argv[1] == std::string("--reference")) return failures;
     exceptions(lynx);
     progress(lynx);
     host_threads(lynx);
