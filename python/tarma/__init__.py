@@ -3,6 +3,7 @@
 from . import _core, _public, datasets
 from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
 from ._fit import fit
+from ._input.replicates import Replicates
 from ._model import Model, Regime
 from ._panel import suplm_panel
 from ._results.diagnostics import Correlogram, Diagnostics
@@ -28,6 +29,7 @@ __all__ = [
     "NonStationaryWarning",
     "PanelResult",
     "Regime",
+    "Replicates",
     "StudyResult",
     "TestResult",
     "asymptotic_critical_value",

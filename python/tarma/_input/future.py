@@ -1,40 +1,193 @@
-"""Finds the future values of another variable, for a forecast."""
+"""Finds the future values of another variable: by label, or by a position that is certain."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .labels import future_labels
-from .numbers import Floats
-from .series import Series, read_column, require_finite
+from .align import require_finite
+from .columns import Column, exog_names, read_exog, unchecked_column
+from .labels import last_axis
+from .numbers import Floats, pandas_index
+from .overlap import first_new_position, resembles
+from .series import Series
+from .time.axis import TimeAxis
+
+
+class _Past(NamedTuple):
+    """What the fit saw of some columns, a row for each, in its last replicate."""
+
+    values: Floats
+    after: Floats | None
+    skipped: int
+    axis: TimeAxis | None
 
 
 def future_variable(fitted: Series, data: Any, count: int) -> Floats:
     """The threshold variable at the `count` times after the fitted series."""
     assert fitted.variable is not None
-    column = read_column(data, "threshold_variable")
-    first = _first_future_position(fitted, fitted.variable, column)
-    needed = column.values[first : first + count]
-    require_finite(needed, "threshold_variable", column.labels, first)
-    return needed
+    what = "threshold_variable"
+    data = _of_last_replicate(fitted, data)
+    column = Column(np.empty(0)) if data is None else unchecked_column(data, what)
+    past = _past(fitted, fitted.variable[None], slice(0, 1))
+    values: Floats = _future(past, [column], [what], count)[0]
+    return values
 
 
-def _first_future_position(fitted: Series, past: Floats, column: Series) -> int:
-    """Labels say where the first step lies. Without them it is the first new value."""
-    labels = column.labels
-    # A default index counts rows, and says nothing about time.
-    unlabelled = labels is None or (type(labels).__name__ == "RangeIndex" and labels.start == 0)
-    if unlabelled or fitted.labels is None or not len(labels):
-        return len(past) if np.array_equal(column.values[: len(past)], past) else 0
-    following = future_labels(fitted.labels, 1)
-    if following is None:
-        return int(labels.get_loc(fitted.labels[-1])) + 1 if fitted.labels[-1] in labels else 0
-    position = int(labels.get_indexer(following)[0])
-    if position < 0:
+def future_exog(fitted: Series, data: Any, count: int) -> Floats:
+    """The covariates at the `count` times after the fitted series, a row for each."""
+    assert fitted.exog is not None
+    names = fitted.exog_names
+    if data is None:
+        columns = [Column(np.empty(0)) for _ in names]
+    else:
+        columns = _in_order(_of_last_replicate(fitted, data), names)
+    whats = [f"exog {name!r}" for name in names]
+    past = _past(fitted, fitted.exog, slice(-len(names), None))
+    first = columns[0]
+    if all(len(c.values) == len(first.values) and c.labels is first.labels for c in columns):
+        return _future(past, columns, whats, count)
+    rows = []
+    for i, (column, what) in enumerate(zip(columns, whats, strict=True)):
+        after = None if past.after is None else past.after[i : i + 1]
+        own = past._replace(values=past.values[i : i + 1], after=after)
+        rows.append(_future(own, [column], [what], count))
+    return np.vstack(rows)
+
+
+def _past(fitted: Series, values: Floats, rows: slice) -> _Past:
+    size, skipped = len(fitted.values), fitted.skipped
+    if fitted.replicates is not None:
+        size, skipped = fitted.replicates["lengths"][-1], fitted.replicates["first_times"][-1]
+    after = None if fitted.after is None else fitted.after[rows]
+    return _Past(values[:, -size:], after, skipped, last_axis(fitted.any_labels))
+
+
+def _of_last_replicate(fitted: Series, data: Any) -> Any:
+    if fitted.replicates is None:
+        return data
+    names, index = fitted.replicates["names"], pandas_index(data)
+    if index is not None and index.nlevels > 1 and names[-1] in set(index.unique(0)) <= set(names):
+        return data.xs(names[-1], level=0)
+    keys = set(data if isinstance(data, Mapping) else getattr(data, "columns", ()))
+    if names[-1] in keys <= set(names) and set(map(str, keys)) != set(fitted.exog_names):
+        own = data[names[-1]]
+        return own.rename(None) if pandas_index(own) is not None and own.ndim == 1 else own
+    return data
+
+
+def _in_order(data: Any, names: tuple[str, ...]) -> list[Column]:
+    """The fit's covariates, by name if both sides have names. Other columns are then ignored."""
+    has_names = names != exog_names([Column(None)] * len(names))
+    if isinstance(data, Mapping) or (hasattr(data, "columns") and data.shape[1] > len(names)):
+        keys = [key for key in getattr(data, "columns", data) if str(key) in names]
+        if len(keys) == len(names):
+            data = {key: data[key] for key in keys}
+    columns = read_exog(data)
+    given = [column.name for column in columns]
+    if set(names) <= set(given):
+        return [columns[given.index(name)] for name in names]
+    if has_names and any(given) and given != [str(i) for i in range(len(given))]:
+        lacking = next(name for name in names if name not in given)
         raise ValueError(
-            f"threshold_variable has no value for {following[0]}, the first step of the forecast. "
-            "Pass its future values, with their times as the index"
+            f"exog has no column {lacking!r}. The fit has {list(names)}, and exog has {given}"
         )
-    return position
+    if len(columns) != len(names):
+        raise ValueError(
+            f"exog has {len(columns)} columns, and the fit has {len(names)}: {list(names)}. Give "
+            "a row for each step and a column for each covariate"
+        )
+    return columns
+
+
+def _future(past: _Past, columns: list[Column], whats: list[str], count: int) -> Floats:
+    """The columns have the same length and labels."""
+    given = np.array([column.values for column in columns])
+    if count == 0:
+        return given[:, :0]
+    labels, what = columns[0].labels, whats[0] if len(whats) == 1 else "exog"
+    axis = None if labels is None or not len(labels) else TimeAxis(labels, what)
+    if axis is not None and past.axis is not None and _labels_tell(past, axis, given, what):
+        rows = _by_label(past.axis, axis, count, what)
+    else:
+        first = first_new_position(past.values, past.after, past.skipped, given, count, what)
+        rows = np.arange(first, min(first + count, given.shape[1]))
+        _require_no_hole(axis, rows, what)
+    found = np.ascontiguousarray(given[:, rows])
+    for whole, name in zip(given, whats, strict=True):
+        for row in rows[~np.isfinite(whole[rows])][:1]:
+            require_finite(whole[row : row + 1], name, labels, row, remedy="forecast fewer steps")
+    if len(rows) < count:
+        raise ValueError(
+            f"the forecast needs {count} future values of {what}, but it has {len(rows)}. Pass "
+            "its values from the first step on, or forecast fewer steps"
+        )
+    return found
+
+
+def _labels_tell(past: _Past, axis: TimeAxis, given: Floats, what: str) -> bool:
+    """A default index counts rows. They are times only if the fit was of some of those rows."""
+    assert past.axis is not None
+    labels, fitted = axis.labels, past.axis.labels
+    if labels.dtype.kind != "i" or labels.name is not None or labels[0] != 0:
+        return True
+    if labels[-1] != len(labels) - 1:
+        return True
+    if fitted.dtype.kind != "i" or not 0 <= fitted[0] <= fitted[-1] < labels[-1]:
+        return False
+    same_rows = given[:, fitted.to_numpy(np.int64)]
+    if np.isnan(same_rows).all() or resembles(past.values, same_rows):
+        return True
+    raise ValueError(
+        f"{what} has the labels of the fitted series, but other values there, so its first future "
+        f"value could be at 0 or at {fitted[-1] + 1}. Pass only the future values, with to_numpy()"
+    )
+
+
+def _by_label(fitted: TimeAxis, given: TimeAxis, count: int, what: str) -> Any:
+    expected = fitted.following(count)
+    if expected is None:
+        return _next_rows(fitted, given, count, what, None)
+    rows = given.find(fitted.extended(expected))[-count:]
+    if (rows >= 0).all():
+        return rows
+    if fitted.has_holidays:  # those to come are known only from the labels given
+        return _next_rows(fitted, given, count, what, int(rows[0]) if rows[0] >= 0 else None)
+    step = int(np.argmax(rows < 0))
+    which = f"step {step + 1}" if step else "the first step"
+    raise ValueError(
+        f"{what} has no value for {expected[step : step + 1].tolist()[0]}, {which} of the "
+        f"forecast. The forecast needs {count} future values, and it has {(rows >= 0).sum()}. "
+        "Pass them with their times as the index, in the form and time zone of the series"
+    )
+
+
+def _next_rows(fitted: TimeAxis, given: TimeAxis, count: int, what: str, first: int | None) -> Any:
+    """Where the calendar cannot name the next times, they are the next that were given."""
+    shared = given.find(fitted)
+    if shared[-1] >= 0:
+        overlap = shared[shared >= 0]
+        first = int(shared[-1]) + 1 if (np.diff(overlap) == 1).all() else None
+    elif first is None and (shared < 0).all() and fitted.leads_to(given):
+        first = 0
+    if first is None:
+        raise ValueError(
+            f"the index of {what} does not show which of its values follows {fitted.labels[-1]}. "
+            f"Give it the index of the series, continued; or pass only the {count} future values, "
+            "with to_numpy()"
+        )
+    rows = np.arange(first, min(first + count, len(given.labels)))
+    if fitted.calendar is not None and len(rows) and given.labels.dtype == fitted.labels.dtype:
+        both = fitted.extended(given.labels[rows])
+        _require_no_hole(both, len(fitted.labels) - 1 + np.arange(len(rows) + 1), what)
+    return rows
+
+
+def _require_no_hole(axis: TimeAxis | None, rows: Any, what: str) -> None:
+    if axis is not None and len(holes := rows[:-1][axis.missing[rows[:-1]] > 0]):
+        raise ValueError(
+            f"{what} has no value for {axis.first_absent(int(holes[0]))}, which the forecast "
+            "needs. Fill it in, or forecast fewer steps"
+        )

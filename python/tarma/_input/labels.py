@@ -1,44 +1,107 @@
-"""Puts the labels of pandas input back on results."""
+"""Puts the labels of the input back on results."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from .._running.optional import require
+from .replicates import LEVEL
+from .series import Series
+from .time.axis import TimeAxis
+from .time.reading import pandas
 
 
 def labelled(values: Any, labels: Any, name: Any = None) -> Any:
     """A pandas Series if there are labels, and otherwise the array itself."""
-    if labels is None:
-        return values
-    return require("pandas", "A result with an index").Series(values, index=labels, name=name)
+    return values if labels is None else pandas().Series(values, index=labels, name=name)
+
+
+def last_axis(labels: Any) -> TimeAxis | None:
+    """The axis of a result's labels, or of its last replicate. An old result's may have none."""
+    if labels is None or not len(labels):
+        return None
+    if _of_replicates(labels):
+        labels = labels.get_level_values(1)[labels.codes[0] == labels.codes[0][-1]]
+        if isinstance(labels[0], tuple):
+            labels = pandas().MultiIndex.from_tuples(labels)
+    with suppress(ValueError):
+        return TimeAxis(labels)
+    return None
 
 
 def future_labels(labels: Any, steps: int) -> Any:
-    """The index continued at its own pace, or None if it has none that can be told."""
-    pandas = require("pandas", "A result with an index")
-    if isinstance(labels, pandas.DatetimeIndex | pandas.TimedeltaIndex):
-        pace = labels.freq or type(labels)(labels, freq="infer").freq
-        extend = (
-            pandas.date_range
-            if isinstance(labels, pandas.DatetimeIndex)
-            else pandas.timedelta_range
-        )
-        return (
-            extend(labels[-1], periods=steps + 1, freq=pace, name=labels.name)[1:] if pace else None
-        )
-    if isinstance(labels, pandas.PeriodIndex):
-        positions = labels.astype("int64").to_numpy()
-    elif labels.inferred_type in ("integer", "floating"):
-        positions = labels.to_numpy(dtype=np.int64 if labels.inferred_type == "integer" else float)
-    else:
-        return None
-    gaps = np.diff(positions)
-    if not np.allclose(gaps, gaps[-1], rtol=1e-6, atol=0):
-        return None
-    future = positions[-1] + gaps[-1] * np.arange(1, steps + 1)
-    if isinstance(labels, pandas.PeriodIndex):
-        return pandas.PeriodIndex.from_ordinals(future, freq=labels.freq, name=labels.name)
-    return pandas.Index(future, name=labels.name)
+    """The index continued on its own calendar, or None if that cannot be told.
+
+    Those of replicates are the plain times that follow the last one.
+    """
+    axis = last_axis(labels)
+    return None if axis is None else axis.following(steps)
+
+
+def likely_periods(labels: Any) -> tuple[float, ...]:
+    """The lengths of the seasons that the calendar suggests, in steps, the shortest first."""
+    axis = last_axis(labels)
+    return () if axis is None else axis.periods
+
+
+def plot_times(labels: Any) -> tuple[Any, str]:
+    """Coordinates for Matplotlib, and the label of their axis. Replicates lie end to end."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind in "iufM":
+        return labels, "time"
+    labels = labels if hasattr(labels, "nlevels") else pandas().Index(labels)
+    axis = last_axis(labels)
+    if axis is None or len(axis.labels) < len(labels) or (found := axis.coordinates()) is None:
+        return np.arange(len(labels)), "position"
+    return found, "time" if axis.labels.name is None else str(axis.labels.name)
+
+
+def label_at(series: Series, position: int) -> Any:
+    """The label of a value, or else its position in the user's input.
+
+    For replicates it is a pair: the name, and the label or the steps from the earliest start.
+    """
+    position = range(len(series.values))[position]
+    if series.labels is not None:
+        return series.labels[position : position + 1].tolist()[0]
+    if series.replicates is None:
+        return position + series.skipped
+    starts = np.cumsum([0, *series.replicates["lengths"]])
+    which = int(starts.searchsorted(position, "right")) - 1
+    time = series.replicates["first_times"][which] + position - int(starts[which])
+    return series.replicates["names"][which], time
+
+
+def position_of(series: Series, label_or_position: Any) -> int:
+    """The position in `series.values` of a label, or of a position in the user's input.
+
+    A whole number is a label if the index has it. A negative position counts from the last value.
+    A year or a month, as text, stands for its first time.
+    """
+    wanted, labels, size = label_or_position, series.any_labels, len(series.values)
+    whole = isinstance(wanted, int | np.integer) and not isinstance(wanted, bool)
+    if labels is not None and (not whole or labels.dtype.kind in "iuf"):
+        found = _find_label(labels, wanted)
+        if found is not None:
+            return found
+    if whole and 0 <= (position := wanted + size if wanted < 0 else wanted - series.skipped) < size:
+        return int(position)
+    known = f"a position from {series.skipped} to {series.skipped + size - 1}"
+    if labels is not None and size:
+        known = f"a label from {labels[0]} to {labels[-1]}, or {known}"
+    raise ValueError(f"the series has no time {wanted!r:.60}. Give {known}")
+
+
+def _find_label(labels: Any, wanted: Any) -> int | None:
+    with suppress(KeyError, TypeError, ValueError, pandas().errors.InvalidIndexError):
+        if not isinstance(wanted, bool):
+            return int(np.arange(len(labels))[labels.get_loc(wanted)].flat[0])
+    with suppress(TypeError, ValueError, IndexError):
+        found = int(TimeAxis(labels).find(TimeAxis(pandas().Index([wanted])))[0])
+        return found if found >= 0 else None
+    return None
+
+
+def _of_replicates(labels: Any) -> bool:
+    return bool(labels.nlevels == 2 and labels.names[0] == LEVEL)

@@ -18,8 +18,10 @@ def pandas_index(data: object) -> Any:
     return data.index if hasattr(data, "iloc") and hasattr(data, "index") else None
 
 
-def place(position: int, index: Any) -> str:
-    return f"position {position}" if index is None else f"{index[position]} (position {position})"
+def place(position: int, index: Any, start: int = 0) -> str:
+    """`start` is the position of the index's first label in the user's input."""
+    where = f"position {start + position}"
+    return where if index is None else f"{index[position : position + 1].tolist()[0]} ({where})"
 
 
 def check_container(data: Any, what: str, limit: int) -> None:

@@ -8,82 +8,72 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .numbers import as_array, check_container, pandas_index
-from .series import Series, as_series, read_column, with_variable
-from .time_index import check_time_order
-
-_MOST_VALUES = 1_000_000_000
-_MOST_SERIES = 10_000_000
+from .align import Aligner
+from .columns import Column, read_exog, split, unchecked_column
+from .numbers import pandas_index
+from .replicates import Replicates, end_to_end
+from .series import Series, is_ready
+from .xarrays import is_data_array, time_dimension
 
 
 def read_panel(
-    data: Any, threshold_variable: Any
+    data: Any, threshold_variable: Any = None, exog: Any = None, missing: str = "raise"
 ) -> tuple[tuple[Any, ...], dict[int, Series], dict[int, str]]:
-    """The names, and by position the series that could be read and why the others could not."""
-    columns = _columns(data)
-    return tuple(columns), *_read_all(columns, threshold_variable)
+    """The names, and by position the series that could be read and why the others could not.
 
-
-def _columns(data: Any) -> Mapping[Any, Any]:
-    if isinstance(data, Mapping):
-        columns = data
-    elif isinstance(data, list | tuple):
+    The series hold copies, which results can keep.
+    """
+    if isinstance(data, Replicates):
         raise TypeError(
-            "a list could hold the series as its rows or as its columns. Pass "
-            "dict(enumerate(data)) if each item is a series, or numpy.array(data) if each is a time"
+            "Replicates share one test, so pass them to suplm_test. For a test of each series, "
+            "pass the data alone"
         )
-    else:
-        check_container(data, "data", _MOST_VALUES)
-        columns = _frame_columns(data) if hasattr(data, "columns") else _array_columns(data)
-    if not columns:
-        raise ValueError("data has no series")
-    return columns
-
-
-def _frame_columns(frame: Any) -> dict[Any, Any]:
-    names = list(frame.columns)
-    if len(set(names)) < len(names):
-        twice = next(name for name in names if names.count(name) > 1)
-        raise ValueError(f"data has several columns named {twice!r}. Give each series its own name")
-    labels = pandas_index(frame)
-    if labels is None:
-        return {name: frame[name] for name in names}
-    check_time_order(labels, "data")
-    return dict(frame.items())
-
-
-def _array_columns(data: Any) -> dict[Any, Any]:
-    array = as_array(data, "data")
-    if array.ndim != 2:
-        raise ValueError(
-            f"data has shape {array.shape}, but must have a row for each time and a column for "
-            "each series. For one series, use suplm_test"
-        )
-    if array.shape[1] > _MOST_SERIES:
-        raise ValueError(
-            f"data has {array.shape[1]:,} series, and the limit is {_MOST_SERIES:,}. Split it"
-        )
-    return dict(enumerate(array.T))
-
-
-def _read_all(
-    columns: Mapping[Any, Any], threshold_variable: Any
-) -> tuple[dict[int, Series], dict[int, str]]:
-    """By position: the series, as copies that the results can keep, and why the others failed."""
-    variable = None
-    if threshold_variable is not None:
-        variable = read_column(threshold_variable, "threshold_variable")
-        variable = variable._replace(values=variable.values.copy())
+    aligner = Aligner(missing)
+    columns = split(data)
+    if is_data_array(data) and data.ndim == 2 and time_dimension(data, "data") == data.dims[0]:
+        columns = dict(enumerate(columns.values()))  # as for any array with a row for each time
+    if not isinstance(data, Mapping):
+        _check_shared_labels(data, columns, aligner)
+    variable, covariates = None, []
+    if not all(isinstance(column, Replicates) for column in columns.values()):
+        if threshold_variable is not None:
+            variable = _shared(unchecked_column(threshold_variable, "threshold_variable"))
+        covariates = [_shared(column) for column in read_exog(exog)]
+    alone = variable is None and not covariates
     readable, errors = {}, {}
-    for position, column in enumerate(columns.values()):
+    for position, (name, column) in enumerate(columns.items()):
         try:
-            if type(column) is np.ndarray and column.size <= _core.MAX_LENGTH:
-                column = np.asarray(column, order="C")  # which as_series is quickest with
-            if variable is None:
-                series = as_series(column)
+            if alone and type(column) is np.ndarray and column.size <= _core.MAX_LENGTH:
+                column = column.copy()
+                if is_ready(column):
+                    readable[position] = Series(column, None, name)
+                    continue
+            if isinstance(column, Replicates):
+                fields = end_to_end(column, threshold_variable, exog, aligner)
             else:
-                series = with_variable(read_column(column, "the series"), variable)
-            readable[position] = Series(series.values.copy(), variable=series.variable)
+                own = unchecked_column(column, "the series")._replace(name=name)
+                fields = aligner.align(own, variable, covariates)
+            readable[position] = Series(
+                **fields | {"values": fields["values"].copy(), "name": name}
+            )
         except (TypeError, ValueError, MemoryError) as error:
             errors[position] = str(error)
-    return readable, errors
+    aligner.warn()
+    return tuple(columns), readable, errors
+
+
+def _shared(column: Column) -> Column:
+    return column._replace(values=column.values.copy())
+
+
+def _check_shared_labels(data: Any, columns: Mapping[Any, Any], aligner: Aligner) -> None:
+    """A fault in the index of a frame is no fault of one series, so it is raised."""
+    first = next(iter(columns.values()))
+    if not isinstance(first, Column) or first.labels is None:
+        return
+    try:
+        aligner.axis(first.labels, "data")
+    except ValueError:
+        if pandas_index(data) is None or not len(rows := np.flatnonzero(data.notna().any(axis=1))):
+            raise
+        aligner.observed_axis(first.labels, int(rows[0]), int(rows[-1]) + 1, "data")

@@ -1,4 +1,4 @@
-"""Three classic yearly series. Each call returns a new float64 array."""
+"""Four classic series. Each call returns a new float64 array."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from .._input.numbers import Floats
 
-__all__ = ["lynx", "nile", "sunspots"]
+__all__ = ["lynx", "nile", "nino12", "sunspots"]
 
 
 def lynx() -> Floats:
@@ -25,6 +25,21 @@ def sunspots() -> Floats:
 def nile() -> Floats:
     """The flow of the Nile at Aswan, 1871 to 1970. Cobb (1978), Biometrika 65."""
     return _load("nile.csv")
+
+
+def nino12() -> Floats:
+    """Monthly sea surface temperature of the Niño 1+2 region in °C, January 1950 to December 2010.
+
+    From the US National Oceanic and Atmospheric Administration, in the public domain, as
+    distributed with statsmodels.
+
+    Examples
+    --------
+    >>> import tarma
+    >>> tarma.datasets.nino12().shape
+    (732,)
+    """
+    return _load("nino12.csv")
 
 
 def _load(file_name: str) -> Floats:

@@ -1,0 +1,220 @@
+"""Puts a series, its threshold variable and its covariates on the same times."""
+
+from __future__ import annotations
+
+import math
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .columns import Column, exog_names
+from .numbers import Floats, place
+from .time.axis import TimeAxis
+
+_SKIP = 'pass missing="skip" to use the complete rows'
+
+
+class Aligner:
+    """Reads each index once, however many series share it, and warns once for them all."""
+
+    def __init__(self, missing: str) -> None:
+        if not isinstance(missing, str) or missing not in ("raise", "skip"):
+            raise ValueError(f"missing must be 'raise' or 'skip', not {missing!r:.60}")
+        self.skip = missing == "skip"
+        self._axes: list[TimeAxis] = []
+        self._filled: tuple[Any, ...] = (None, 0, 0, None)
+        self._holes: list[tuple[str, TimeAxis, int, int]] = []
+
+    def axis(self, labels: Any, what: str) -> TimeAxis:
+        for known in self._axes:
+            if known.labels is labels or (
+                known.labels.dtype == labels.dtype and known.labels.identical(labels)
+            ):
+                return known
+        self._axes = [TimeAxis(labels, what), *self._axes[:3]]
+        return self._axes[0]
+
+    def align(
+        self, series: Column, variable: Column | None, exog: list[Column], what: str = "the series"
+    ) -> dict[str, Any]:
+        """The fields of a `Series`, from the first to the last time at which all were observed."""
+        names = exog_names(exog)
+        columns = {what: series} | ({} if variable is None else {"threshold_variable": variable})
+        columns |= {f"exog {name!r}": column for name, column in zip(names, exog, strict=True)}
+        labels = self._common_labels(columns)
+        begin, end = _common_span(columns)
+        axis, start = self.observed_axis(labels, begin, end, what)
+        for name, column in columns.items():
+            require_finite(column.values[begin:end], name, labels, begin, self.skip, _SKIP)
+        rows = [column.values[begin:end] for column in columns.values()]
+        after = None
+        if len(columns) > 1 and end < len(series.values):
+            after = np.array([column.values[end:] for column in columns.values()][1:])
+        if axis is not None:
+            labels = labels if end - begin == len(labels) else labels[begin:end]
+            first, last = begin - start, end - start
+            if axis.jumps[first : last - 1].any():
+                if self.skip and axis.calendar is not None:
+                    labels, rows = self._fill(axis, first, last, rows, what)
+                else:
+                    named = what == "the series" and series.name is not None
+                    self._holes.append((repr(series.name) if named else what, axis, first, last))
+        shown = self.skip or any(c.shown and c.labels is not None for c in columns.values())
+        return {
+            "values": rows[0],
+            "labels" if shown else "times": labels,
+            "name": series.name,
+            "skipped": begin,
+            "variable": None if variable is None else rows[1],
+            "variable_name": None if variable is None else variable.name,
+            "exog": np.array(rows[-len(exog) :]) if exog else None,
+            "exog_names": names,
+            "after": after,
+        }
+
+    def observed_axis(
+        self, labels: Any, begin: int, end: int, what: str
+    ) -> tuple[TimeAxis | None, int]:
+        """An axis that covers `begin` to `end`, and the position of its first label."""
+        if labels is None:
+            return None, 0
+        try:
+            return self.axis(labels, what), 0
+        except ValueError:
+            if end - begin in (0, len(labels)):
+                raise
+        # A note under the table does no harm if its row has no value.
+        return TimeAxis(labels[begin:end], what, begin), begin
+
+    def warn(self) -> None:
+        if not self._holes:
+            return
+        what, axis, begin, end = self._holes[0]
+        jumps = axis.jumps[begin : end - 1]
+        first, count = begin + int(jumps.argmax()), int(jumps.sum())
+        before, after = axis.labels[first : first + 2].tolist()
+        message = f"The index jumps from {before} to {after}"
+        message += "" if what == "the series" else f" in {what}"
+        if axis.calendar is None:
+            message += (
+                f". It has no regular step, and {_counted(count, 'long one')}, but the values are "
+                "treated as evenly spaced. Put them on a regular index, for example with "
+                'resample(), and pass missing="skip"'
+            )
+        else:
+            lost = int(axis.missing[begin : end - 1].sum())
+            message += (
+                f". It has {_counted(count, 'hole')}, with {_counted(lost, 'missing time')} of "
+                f"which the first is {axis.first_absent(first)}. The values on either side are "
+                f"treated as neighbours: fill in the missing times, or {_SKIP}"
+            )
+        if others := len(self._holes) - 1:
+            message += f". The same holds for {others:,} more series"
+        warnings.warn(message + ".", stacklevel=_levels_to_caller())
+
+    def _common_labels(self, columns: dict[str, Column]) -> Any:
+        (what, series), *others = columns.items()
+        labels, owner = series.labels, what
+        for name, column in others:
+            if labels is None:
+                labels, owner = column.labels, name
+            elif column.labels is not None and not self._same(labels, owner, column.labels, name):
+                raise ValueError(
+                    f"{owner} and {name} must have the same index. Align them first, for example "
+                    "with reindex(x.index)"
+                )
+            if len(column.values) != len(series.values):
+                raise ValueError(
+                    f"{name} has {len(column.values)} values and {what} has {len(series.values)}. "
+                    "Give one value for each time"
+                    + (", and lag it with delay" if name == "threshold_variable" else "")
+                )
+        return labels
+
+    def _same(self, labels: Any, what: str, others: Any, name: str) -> bool:
+        if len(labels) != len(others):
+            return False
+        if labels is others or (labels.dtype == others.dtype and labels.equals(others)):
+            return True
+        found = self.axis(others, name).find(self.axis(labels, what))
+        return np.array_equal(found, np.arange(len(labels))) or bool(labels.equals(others))
+
+    def _fill(
+        self, axis: TimeAxis, begin: int, end: int, rows: list[Floats], what: str
+    ) -> tuple[Any, list[Floats]]:
+        """Gives every time in a hole a row, with its label and a missing value."""
+        ticks = axis.ticks[begin:end] - axis.ticks[begin]
+        size = int(ticks[-1]) + 1
+        if size > min(max(20 * len(ticks), 5000), _core.MAX_LENGTH):
+            widest = begin + int(np.diff(ticks).argmax())
+            before, after = axis.labels[widest : widest + 2].tolist()
+            raise ValueError(
+                f"the index of {what} jumps from {before} to {after}, so its {len(ticks):,} values "
+                f"would be spread over {size:,} times. Correct that label if it is wrong, or pass "
+                "the separate stretches as Replicates"
+            )
+        if self._filled[:3] != (axis, begin, end):
+            order = np.argsort(np.r_[ticks, np.setdiff1d(np.arange(size), ticks)])
+            labels = axis.labels[begin:end].append(axis.absent(begin, end)).take(order)
+            self._filled = (axis, begin, end, labels)
+        filled = np.full((len(rows), size), np.nan)
+        filled[:, ticks] = rows
+        return self._filled[3], list(filled)
+
+
+def require_finite(
+    values: Floats,
+    what: str,
+    labels: Any = None,
+    begin: int = 0,
+    allow_missing: bool = False,
+    remedy: str = "use a stretch without gaps",
+) -> None:
+    """`values` start at position `begin` of the labels."""
+    good = ~np.isinf(values) if allow_missing else np.isfinite(values)
+    if good.all():
+        return
+    position = int(good.argmin())
+    where = place(begin + position, labels)
+    if math.isnan(values[position]):
+        raise ValueError(
+            f"{what} has a missing value at {where}. Dropping it would shift the lags: fill it in, "
+            f"or {remedy}"
+        )
+    raise ValueError(
+        f"{what} has an infinite value at {where}. Correct it; the logarithm of a zero is a "
+        "common cause"
+    )
+
+
+def observed_span(values: Floats) -> tuple[int, int]:
+    observed = ~np.isnan(values)
+    if not observed.any():
+        return 0, 0
+    return int(observed.argmax()), len(values) - int(observed[::-1].argmax())
+
+
+def _common_span(columns: dict[str, Column]) -> tuple[int, int]:
+    begin, end = 0, sys.maxsize
+    for name, column in columns.items():
+        first, last = observed_span(column.values)
+        if first == last and len(column.values):
+            raise ValueError(f"every value of {name} is missing. Check how it was read")
+        begin, end = max(begin, first), min(end, last)
+    if begin >= end and len(columns) > 1:
+        raise ValueError(f"there is no time at which {' and '.join(columns)} all have values")
+    return begin, end
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def _levels_to_caller() -> int:
+    level = 1
+    while sys._getframe(level).f_globals.get("__name__", "").startswith("tarma."):
+        level += 1
+    return level

@@ -1,0 +1,183 @@
+"""Splits users' containers into columns of floats, each with its labels and name."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .numbers import Floats, as_array, as_floats, check_container, pandas_index
+from .time.axis import TimeAxis
+from .xarrays import is_data_array, other_labels, time_dimension, time_labels
+
+MOST_COVARIATES = 64
+_MOST_VALUES = 1_000_000_000
+_MOST_SERIES = 10_000_000
+
+
+class Column(NamedTuple):
+    values: Any  # floats with their missing values in place, once the column has been read
+    labels: Any = None  # a pandas Index
+    name: Any = None
+    shown: bool = True  # whether results carry the labels. Those of xarray input are arrays
+
+
+def read_column(data: Any, what: str, limit: int = _core.MAX_LENGTH) -> Column:
+    """One column of floats, whose labels run forwards."""
+    column = unchecked_column(data, what, limit)
+    if column.labels is not None:
+        TimeAxis(column.labels, what)
+    return column
+
+
+def unchecked_column(data: Any, what: str, limit: int = _core.MAX_LENGTH) -> Column:
+    """One column of floats, whose labels have yet to be read."""
+    if isinstance(data, Column):
+        return data._replace(values=unchecked_column(data.values, what, limit).values)
+    labels, shown = pandas_index(data), True
+    if is_data_array(data) and data.ndim:
+        time = time_dimension(data, what)
+        labels, shown = time_labels(data, time), False
+        if data.size == data.sizes[time]:
+            data = data.squeeze([name for name in data.dims if name != time])
+    _check_one_column(getattr(data, "shape", ()), what)
+    check_container(data, what, limit)
+    array = as_array(data, what)
+    _check_one_column(array.shape, what)
+    # A frame's attribute `name` would be a column of that name.
+    name = _column_names(data)[0] if _is_frame(data) else getattr(data, "name", None)
+    values = as_floats(array.reshape(-1), what, labels)
+    return Column(values, labels, None if name == "" else name, shown)
+
+
+def split(data: Any, what: str = "data") -> Mapping[Any, Any]:
+    """The series of a panel by name, still unread."""
+    if isinstance(data, Mapping):
+        columns = data
+    elif isinstance(data, list | tuple):
+        raise TypeError(
+            "a list could hold the series as its rows or as its columns. Pass "
+            f"dict(enumerate({what})) if each item is a series, or numpy.array({what}) if each is "
+            "a time"
+        )
+    else:
+        check_container(data, what, _MOST_VALUES)
+        if is_data_array(data) and data.ndim > 1:
+            columns = _dimension_columns(data, what)
+        else:
+            columns = _frame_columns(data, what) if _is_frame(data) else _array_columns(data, what)
+    if not columns:
+        raise ValueError(f"{what} has no series")
+    return columns
+
+
+def read_exog(data: Any) -> list[Column]:
+    """The covariates. A column's name is text, or None if the user gave it none."""
+    if data is None:
+        return []
+    if isinstance(data, list | tuple):
+        if any(hasattr(item, "to_numpy") for item in data):
+            raise TypeError("exog is a list of series. Pass a mapping from names to them")
+        data = as_array(data, "exog")
+    shape = getattr(data, "shape", ())
+    if not isinstance(data, Mapping) and len(shape) < 2:
+        columns = [unchecked_column(data, "exog")]
+    else:
+        if isinstance(data, np.ndarray) and data.ndim > 2:
+            raise ValueError(f"exog has shape {shape}, but must have a column for each covariate")
+        parts = split(data, "exog")
+        if len(parts) > MOST_COVARIATES:
+            raise ValueError(
+                f"exog has {len(parts):,} columns, and the limit is {MOST_COVARIATES}. It needs a "
+                "row for each time and a column for each covariate"
+            )
+        named = isinstance(data, Mapping) or _is_frame(data)
+        named = named or (is_data_array(data) and list(parts) != list(range(len(parts))))
+        columns = [
+            unchecked_column(part, f"exog {name!r}")._replace(name=name if named else None)
+            for name, part in parts.items()
+        ]
+    columns = [c if c.name is None else c._replace(name=str(c.name)) for c in columns]
+    _refuse_twins(exog_names(columns), "exog")
+    return columns
+
+
+def exog_names(columns: list[Column]) -> tuple[str, ...]:
+    return tuple(column.name or f"exog{i}" for i, column in enumerate(columns, 1))
+
+
+def stacked(columns: list[Column]) -> Floats:
+    return np.array([column.values for column in columns], dtype=np.float64)
+
+
+def _is_frame(data: Any) -> bool:
+    # A pandas Series offers its labels as attributes, so the type is asked.
+    return hasattr(type(data), "columns")
+
+
+def _column_names(frame: Any) -> list[Any]:
+    return list(frame.column_names if hasattr(type(frame), "column_names") else frame.columns)
+
+
+def _check_one_column(shape: tuple[int, ...], what: str) -> None:
+    if len(shape) > 2 or (len(shape) == 2 and shape[1] != 1):
+        remedy = (
+            "Flatten it with ravel()"
+            if math.prod(shape) == max(shape)
+            else "Choose one of the columns, or test them all with suplm_panel"
+        )
+        raise ValueError(f"{what} has shape {tuple(shape)}, but must be a single column. {remedy}")
+
+
+def _refuse_twins(names: Any, what: str) -> None:
+    if len(set(names)) < len(names):
+        twice = Counter(names).most_common(1)[0][0]
+        raise ValueError(f"{what} has several columns named {twice!r}. Give each its own name")
+
+
+def _frame_columns(frame: Any, what: str) -> dict[Any, Any]:
+    names = _column_names(frame)
+    _refuse_twins(names, what)
+    labels = pandas_index(frame)
+    if labels is None:
+        return {name: frame[name] for name in names}
+    if frame.columns.inferred_type in ("datetime64", "period", "date") and (
+        labels.inferred_type == "string" and not labels.str.contains(r"\d").all()
+    ):
+        raise ValueError(f"{what} has its dates as columns. Give each time a row, with {what}.T")
+    if all(dtype == np.float64 for dtype in frame.dtypes):
+        rows = frame.to_numpy().T
+    else:
+        rows = [column.to_numpy() for _, column in frame.items()]
+    return {name: Column(row, labels, name) for name, row in zip(names, rows, strict=True)}
+
+
+def _dimension_columns(data: Any, what: str) -> dict[Any, Any]:
+    time = time_dimension(data, what)
+    _check_count(data.size // max(data.sizes[time], 1), what)
+    names, labels = other_labels(data, time), time_labels(data, time)
+    _refuse_twins(names, what)
+    rows = data.transpose(..., time).to_numpy().reshape(len(names), data.sizes[time])
+    return {name: Column(row, labels, name, False) for name, row in zip(names, rows, strict=True)}
+
+
+def _array_columns(data: Any, what: str) -> dict[Any, Any]:
+    array = as_array(data, what)
+    if array.ndim != 2:
+        raise ValueError(
+            f"{what} has shape {array.shape}, but must have a row for each time and a column for "
+            "each series. For one series, use suplm_test"
+        )
+    _check_count(array.shape[1], what)
+    return dict(enumerate(array.T))
+
+
+def _check_count(count: int, what: str) -> None:
+    if count > _MOST_SERIES:
+        raise ValueError(
+            f"{what} has {count:,} series, and the limit is {_MOST_SERIES:,}. Split it"
+        )

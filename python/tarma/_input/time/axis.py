@@ -1,0 +1,271 @@
+"""The one reader of labels. It knows their order, step, calendar and holes."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..numbers import place
+from .calendars import Calendar, even, even_dates, monthly
+from .forms import readings
+from .levels import StackedError, level_readings
+from .reading import DAY, BadLabelError, Reading, pandas, stamps
+from .sessions import weekly
+
+_AS_IT_IS = "if the order is right as it is, pass the values alone, with to_numpy()"
+_LAST_DATE = 2_932_897 * DAY  # the end of 9999
+
+
+class TimeAxis:
+    """Raises ValueError unless the labels can be those of one series in time order.
+
+    `what` and `start`, the position of the first label in the user's input, are for messages.
+    """
+
+    def __init__(self, labels: Any, what: str = "the series", start: int = 0) -> None:
+        self.labels, self._what, self._start = labels, what, start
+        self._refuse_blanks()
+        try:
+            found = (readings if labels.nlevels == 1 else level_readings)(labels)
+            options = [r for r in found if r.times is not None] if len(labels) else []
+        except BadLabelError as error:
+            raise ValueError(
+                f"the index of {what} has {self._place(error.args[0])}, which is not a time. If "
+                "that row is a summary or a note, drop it; otherwise correct its label"
+            ) from None
+        except StackedError as error:
+            level = labels.names[error.args[0]] or error.args[0]
+            raise ValueError(
+                f"the index of {what} stacks several series, told apart by its level {level!r}. "
+                f"Give each a column with unstack({level!r}), and pass that to suplm_panel or "
+                "Replicates; if it is one series in time order, pass to_numpy()"
+            ) from None
+        forwards = [r for r in options if (r.times[1:] > r.times[:-1]).all()]
+        if not forwards:
+            self._refuse_disorder(options)
+        self.reading = forwards[0] if forwards else Reading(None)
+        if len(forwards) > 1:
+            self.reading, self.calendar = min(
+                ((reading, _find_calendar(reading)) for reading in forwards),
+                key=lambda pair: _oddness(pair[1]),
+            )
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        return _find_calendar(self.reading)
+
+    @cached_property
+    def missing(self) -> Any:
+        """How many values are due between each label and the next."""
+        if self._has_own_step() or self.calendar is None:
+            return np.zeros(max(len(self.labels) - 1, 0), np.int64)
+        return self.calendar.missing()
+
+    @cached_property
+    def ticks(self) -> Any:
+        """The steps from the first label to each, counting those in holes."""
+        return np.arange(len(self.labels)) + np.concatenate([[0], self.missing.cumsum()])
+
+    @cached_property
+    def jumps(self) -> Any:
+        """Whether each step passes a hole or, if there is no calendar, is unusually long."""
+        if self._has_own_step() or self.calendar or not self.reading.write or not len(self.missing):
+            return self.missing > 0
+        steps = np.diff(self.reading.times)
+        return steps > 1.6 * np.median(steps)
+
+    @property
+    def has_holidays(self) -> bool:
+        if self._has_own_step() or self.calendar is None or self.calendar.closed is None:
+            return False
+        return bool(self.calendar.closed.any())
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        return self.calendar.periods if self.calendar else ()
+
+    def absent(self, begin: int, end: int) -> Any:
+        """The labels that are due between those at `begin` and `end - 1`."""
+        assert self.calendar is not None
+        counts = self.missing[begin : end - 1]
+        within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        slots = np.repeat(self.calendar.slots[begin : end - 1], counts) + within + 1
+        return self._write(self._times_at(slots))
+
+    def first_absent(self, position: int) -> Any:
+        """The label that is due after the one at `position`."""
+        assert self.calendar is not None
+        return self._write(self._times_at(self.calendar.slots[position : position + 1] + 1))[0]
+
+    def following(self, steps: int) -> Any:
+        """The next labels, or None if they cannot be told."""
+        with suppress(ValueError, OverflowError, NotImplementedError):
+            pace = self._pace()
+            times = self._next_times(steps, pace)
+            if times is None or not (np.diff(times, prepend=self.reading.times[-1]) > 0).all():
+                return None
+            if self.reading.wall is not None and steps and times[-1] >= _LAST_DATE:
+                return None
+            labels = self._write(times)
+            if pace is not None:
+                with suppress(Exception):  # each time zone library has errors of its own
+                    labels = type(labels)(labels, freq=pace)
+            return labels
+        return None
+
+    def extended(self, later: Any) -> TimeAxis:
+        """These labels settle how the later ones are read, which a few alone may not."""
+        return TimeAxis(self.labels.append(later), self._what)
+
+    def leads_to(self, other: TimeAxis) -> bool:
+        """Whether the first label there can be the next after the last one here."""
+        mine, theirs = self.reading, other.reading
+        if mine.write is None or theirs.write is None:
+            return bool(self.labels.inferred_type == other.labels.inferred_type)
+        if mine.kind != theirs.kind or len(mine.times) < 2 or self.has_holidays:
+            return False
+        steps = np.diff(mine.times)
+        longest = 1.4 * self.calendar.step if self.calendar else steps.max() + np.median(steps)
+        return bool(0 < theirs.times[0] - mine.times[-1] <= longest)
+
+    def find(self, wanted: TimeAxis) -> Any:
+        """The position of each wanted time among these, however it is spelt, or else -1."""
+        mine, theirs = self.reading, wanted.reading
+        if not len(self.labels):
+            return np.full(len(wanted.labels), -1)
+        spans = {getattr(axis.labels.dtype, "freq", None) for axis in (self, wanted)}
+        if len(spans - {None}) > 1:  # a month is not the quarter that starts with it
+            return np.full(len(wanted.labels), -1)
+        if not self.labels.dtype.kind == wanted.labels.dtype.kind == "M":
+            found = _equal_labels(self.labels, wanted.labels)
+            if (found >= 0).all() or not (mine.write and theirs.write) or mine.kind != theirs.kind:
+                return found
+        elif mine.kind != theirs.kind:
+            return _equal_labels(self.labels, wanted.labels)
+        slack = 0
+        if "f" in (mine.times.dtype.kind, theirs.times.dtype.kind):  # rounded decimal years
+            steps = np.concatenate([np.diff(mine.times), np.diff(theirs.times)])
+            slack = 0.15 * steps.min() if len(steps) else 1e-12 * abs(mine.times[0])
+        near = np.minimum(mine.times.searchsorted(theirs.times - slack), len(mine.times) - 1)
+        return np.where(np.abs(mine.times[near] - theirs.times) <= slack, near, -1)
+
+    def steps_to(self, other: TimeAxis) -> int | None:
+        """From the first label here to the first there. None if they share no calendar."""
+        if (found := int(self.find(other)[0])) >= 0:
+            return int(self.ticks[found])
+        if self.calendar is None or self.reading.kind != other.reading.kind:
+            return None
+        if other.reading.times is None:
+            return None
+        start = (other.reading.wall if self.calendar.on_wall else other.reading.times)[:1]
+        return int(self.calendar.slot_of(start)[0] - self.calendar.slots[0])
+
+    def coordinates(self) -> Any:
+        """Dates or numbers to plot against, or None."""
+        if self.reading.wall is not None:
+            wall = self.reading.wall.view("M8[us]")
+            return (
+                wall
+                if np.datetime64("0001") <= wall[0] <= wall[-1] < np.datetime64("9999")
+                else None
+            )
+        return self.reading.times if self.reading.kind == "numbers" else None
+
+    def _has_own_step(self) -> bool:
+        if isinstance(self.labels, pandas().DatetimeIndex | pandas().TimedeltaIndex):
+            return self.labels.freq is not None
+        return isinstance(self.labels, pandas().RangeIndex)
+
+    def _pace(self) -> Any:
+        if not isinstance(self.labels, pandas().DatetimeIndex | pandas().TimedeltaIndex):
+            return None
+        return self.labels.freq or type(self.labels)(self.labels, freq="infer").freq
+
+    def _next_times(self, steps: int, pace: Any) -> Any:
+        offsets, reading = pandas().offsets, self.reading
+        if pace is not None and reading.wall is not None:
+            on_wall = isinstance(pace, offsets.Day) or not isinstance(pace, offsets.Tick)
+            last = stamps((reading.wall if on_wall else reading.times)[-1:])[0]
+            times = pandas().date_range(last, periods=steps + 1, freq=pace, unit="us").asi8[1:]
+            return reading.from_wall(times) if on_wall else times
+        if self.calendar is None or not self.calendar.exact:
+            return None
+        return self._times_at(self.calendar.slots[-1] + np.arange(1, steps + 1))
+
+    def _times_at(self, slots: Any) -> Any:
+        assert self.calendar is not None
+        times = self.calendar.at(slots)
+        return self.reading.from_wall(times) if self.calendar.on_wall else times
+
+    def _write(self, times: Any) -> Any:
+        assert self.reading.write is not None
+        return self.reading.write(times).set_names(self.labels.names)
+
+    def _place(self, position: int) -> str:
+        return place(position, self.labels, self._start)
+
+    def _refuse_blanks(self) -> None:
+        labels = self.labels
+        blank = labels.isna() if labels.nlevels == 1 else (np.array(labels.codes) < 0).any(axis=0)
+        if blank.any():
+            raise ValueError(
+                f"the index of {self._what} has no label at position "
+                f"{self._start + blank.argmax()}. Fill it in, or drop that row if it is blank"
+            )
+
+    def _refuse_disorder(self, options: list[Reading]) -> None:
+        labels, index = self.labels, f"the index of {self._what}"
+        if not labels.is_unique:
+            raise ValueError(
+                f"{index} repeats {self._place(int(labels.duplicated().argmax()))}. Keep one value "
+                f"for each time, and give each series a column of its own; {_AS_IT_IS}"
+            )
+        if not options:
+            return
+        steps = min((np.diff(reading.times) for reading in options), key=lambda s: (s <= 0).sum())
+        first = int(np.argmax(steps <= 0))
+        if labels.inferred_type == "integer" and labels.name is None:
+            # Sorting a frame by a column leaves its row numbers out of order, and sorting those
+            # would undo the user's work.
+            remedy = (
+                "If these are row numbers and the rows are in time order, use "
+                "reset_index(drop=True); if they are times, use sort_index()"
+            )
+        elif labels.inferred_type == "string":
+            remedy = (
+                "Text does not sort as time does, so convert it with pandas.to_datetime or "
+                f"to_numeric, and then use sort_index(); {_AS_IT_IS}"
+            )
+        else:
+            remedy = f"Put it in time order with sort_index(); {_AS_IT_IS}"
+        fault = "runs backwards at" if steps[first] else "repeats"
+        raise ValueError(f"{index} {fault} {self._place(first + 1)}. {remedy}")
+
+
+def _find_calendar(reading: Reading) -> Calendar | None:
+    if reading.write is None or len(reading.times) < 2:
+        return None
+    if reading.wall is None:
+        return even(reading.times)
+    months = monthly(reading.wall)
+    if months and months.exact:
+        return months
+    steady = even_dates(reading)
+    if steady and steady.exact and not steady.missing().any():
+        return steady
+    return weekly(reading.wall) or (steady if steady and steady.exact else months or steady)
+
+
+def _oddness(calendar: Calendar | None) -> tuple[float, bool]:
+    if calendar is None:
+        return np.inf, True
+    return float(calendar.missing().sum()), not calendar.exact
+
+
+def _equal_labels(labels: Any, wanted: Any) -> Any:
+    """Without pandas' conversions, which would read 01/02/2024 as they please."""
+    positions = {label: position for position, label in enumerate(labels.tolist())}
+    return np.array([positions.get(label, -1) for label in wanted.tolist()], np.int64)

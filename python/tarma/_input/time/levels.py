@@ -1,0 +1,181 @@
+"""Tells an index such as (year, month), which is one series, from a stacked panel."""
+
+from __future__ import annotations
+
+import calendar
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .codes import FIELDS, are_years, from_fields, from_weeks, to_weeks
+from .forms import readings, refuse_summaries
+from .reading import Reading, dates, pandas, rewritten
+
+_TIME_NAME = re.compile(
+    r"time|date|year|quarter|month|week|day|hour|minute|second|season|period|step|cycle"
+    r"|^(t|ds|yr|q|qtr|mon?|wk|doy|hr)$",
+    re.I,
+)
+_UNIT_NAME = re.compile(
+    r"(\b|_)id\b|site|station|firm|unit|entity|country|region|state|store|box|plot|subject"
+    r"|series|group|replicate|member|sensor",
+    re.I,
+)
+_PART_NAME = re.compile(
+    r"(spring|summer|autumn|fall|winter|wet|dry|am|pm|morning|noon|afternoon|evening|night|day"
+    r"|(mon|tue|wed|thu|fri|sat|sun)(s?day|nesday|rsday|urday)?|[qhsmw]\d\d?|\d\d?:\d\d(:\d\d)?)",
+    re.I,
+)
+_SPELLINGS = (
+    list(calendar.month_abbr)[1:],
+    list(calendar.month_name)[1:],
+    ["Q1", "Q2", "Q3", "Q4"],
+)
+
+
+class StackedError(Exception):
+    """Several series share the index. The argument is the level that names them."""
+
+
+def names_time(name: Any) -> bool:
+    return isinstance(name, str) and bool(_TIME_NAME.search(name))
+
+
+def level_readings(labels: Any) -> Iterator[Reading]:
+    levels = [labels.get_level_values(i) for i in range(labels.nlevels)]
+    for level in levels:
+        if level.dtype.kind not in "iufMm":
+            refuse_summaries(level.tolist())
+    varying = [i for i, level in enumerate(levels) if level.nunique() > 1]
+
+    def whole(order: list[int], fields: list[Any]) -> Any:
+        given = dict(zip(order, fields, strict=True))
+        arrays = [given.get(i, level[-1:].repeat(len(fields[0]))) for i, level in enumerate(levels)]
+        return pandas().MultiIndex.from_arrays(arrays)
+
+    years = [i for i, level in enumerate(levels) if _holds_years(level)]
+    order = years[:1] + [i for i in varying if i not in years[:1]]
+    # In (month, year) the years never go back, as they do in (site, year).
+    year_leads = years and (years[0] <= min(order) or levels[years[0]].is_monotonic_increasing)
+    if year_leads and len(order) > 1 and (found := _calendar([levels[i] for i in order])):
+        yield rewritten(found, lambda fields: whole(order, fields))
+        return
+    for i in sorted(varying, key=lambda i: not _holds_times(levels[i])):
+        if levels[i].is_unique and (found_here := list(readings(levels[i]))):
+            for reading in found_here:
+                alone = rewritten(reading, lambda new, i=i: whole([i], [new]))  # type: ignore[misc]
+                yield alone if len(varying) == 1 else reading._replace(write=None)
+            return
+    if len(varying) > 1 and not any(levels[i].is_unique for i in varying):
+        _refuse_stacks(levels, varying)
+        yield rewritten(_nested([levels[i] for i in varying]), lambda new: whole(varying, new))
+
+
+def _holds_years(level: Any) -> bool:
+    return level.dtype.kind in "iuf" and are_years(level) and not _names_units(level)
+
+
+def _holds_times(level: Any) -> bool:
+    if level.dtype.kind in "iuf":
+        return _holds_years(level) or names_time(level.name)
+    return any(reading.times is not None for reading in readings(level.unique()))
+
+
+def _names_units(level: Any) -> bool:
+    name = level.name
+    return isinstance(name, str) and bool(_UNIT_NAME.search(name)) and not names_time(name)
+
+
+def _calendar(levels: list[Any]) -> Reading | None:
+    """Years, with quarters, months or weeks, or with months, days and so on."""
+    if any(map(_names_units, levels)):
+        return None
+    years, part, *rest = levels
+    spelling = next((s for s in _SPELLINGS if set(part.unique()) <= set(s)), None)
+    if spelling:
+        part = pandas().Index(pandas().Index(spelling).get_indexer(part) + 1, name=part.name)
+    if any(level.dtype.kind not in "iuf" or (level.to_numpy() % 1).any() for level in levels[:1]):
+        return None
+    if any(level.dtype.kind not in "iu" for level in (part, *rest)) or len(rest) > 4:
+        return None
+    fields = [level.to_numpy(np.int64) for level in (years, part, *rest)]
+    most, name = len(spelling) if spelling else fields[1].max(), str(part.name).lower()
+    split: Callable[[Any], list[Any]]
+    if rest or 4 < most <= 12 or name.startswith("mon"):
+        if not (spelling or rest or most == 12 or part.name is not None):
+            return None
+        wall, split = from_fields(fields), lambda new: [getattr(new, f) for f in FIELDS]
+    elif most == 4:
+        wall = from_fields([fields[0], 3 * fields[1] - 2])
+        split = lambda new: [new.year, new.quarter]  # noqa: E731
+    elif most in (52, 53):
+        wall, split = from_weeks(*fields), to_weeks
+    elif most in (365, 366):
+        wall = (fields[0] - 1970).astype("M8[Y]").astype("M8[D]") + fields[1] - 1
+        split = lambda new: [new.year, new.dayofyear]  # noqa: E731
+    else:
+        return None
+
+    def write(new: Any) -> list[Any]:
+        written = [np.asarray(field, np.int64) for field in split(new)[: len(fields)]]
+        if spelling:
+            written[1] = np.array(spelling)[written[1] - 1]
+        return written
+
+    if wall is None or (most == 366 and len(np.unique(wall)) < len(wall)):
+        return None
+    return dates(wall, write)
+
+
+def _refuse_stacks(levels: list[Any], varying: list[int]) -> None:
+    outer = levels[varying[0]]
+    for i in varying:
+        if _names_units(levels[i]):
+            raise StackedError(i)
+    for i in varying[1:]:
+        inner, parts = levels[i], levels[i].nunique()
+        numbered = inner.dtype.kind in "iuf"
+        if _holds_years(inner) or (
+            not numbered and any(reading.wall is not None for reading in readings(inner.unique()))
+        ):
+            raise StackedError(varying[0])
+        if not _holds_times(outer):
+            # Bare numbers: a few long runs are series, and many short ones are cycles.
+            cycles = parts in (4, 7, 12, 24) or 3 < parts < outer.nunique()
+            if outer.dtype.kind not in "iuf" or not cycles:
+                raise StackedError(varying[0] if parts > 3 else i)
+        elif numbered:
+            usual = (2, 4, 12, 52, 53, 365, 366) if _holds_years(outer) else (7, 12, 24, 48, 96)
+            if not (names_time(inner.name) or (parts in usual and inner.min() in (0, 1))):
+                raise StackedError(i)
+        elif not (
+            names_time(inner.name)
+            or inner.dtype.kind == "m"
+            or all(_PART_NAME.fullmatch(str(part)) for part in inner.unique())
+        ):
+            raise StackedError(i)
+
+
+def _nested(levels: list[Any]) -> Reading:
+    """Cycles and their parts. Named parts are in the order that the fullest cycle has."""
+    outer, inner = levels[0], levels[-1]
+    if len(levels) == 2 and outer.dtype.kind in "iu" and inner.nunique() <= 24:
+        if inner.dtype.kind in "iuf":
+            parts = inner.unique().sort_values()
+        else:
+            parts = inner[outer == outer.value_counts().idxmax()].unique()
+        places, count = parts.get_indexer(inner), len(parts)
+        if places.min() >= 0:
+            return Reading(
+                outer.to_numpy(np.int64) * count + places,
+                lambda new: [new // count, parts[new % count]],
+                kind=f"cycles of {count}",
+            )
+    first = next(readings(outer), Reading(None)).times
+    keys = [level for level in levels[1:] if level.dtype.kind in "iufm"]
+    if len(keys) < len(levels) - 1:
+        keys = []
+    order = np.lexsort([*keys[::-1], np.zeros(len(outer)) if first is None else first])
+    return Reading(order.argsort(), kind="ranks")
