@@ -3,7 +3,8 @@
 
 #include <tarma/fit.hpp>
 
-#include "data/sample.hpp"
+#include "data/candidates.hpp"
+#include "data/standardised.hpp"
 
 namespace tarma::detail {
 

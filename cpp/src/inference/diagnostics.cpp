@@ -2,7 +2,8 @@
 #include <tarma/diagnostics.hpp>
 
 #include "data/checks.hpp"
-#include "data/sample.hpp"
+#include "data/candidates.hpp"
+#include "data/standardised.hpp"
 #include "support/chi_square.hpp"
 #include "support/parallel.hpp"
 

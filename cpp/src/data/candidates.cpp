@@ -1,8 +1,7 @@
-#include "data/sample.hpp"
+#include "data/candidates.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "data/checks.hpp"
 #include "kernels/sorting/candidates.hpp"
@@ -10,16 +9,6 @@
 
 namespace tarma::detail {
 namespace {
-
-double rough_median(std::span<const double> x) {
-  std::vector<double> sample;
-  const std::size_t step = x.size() / 1024 + 1;
-  sample.reserve(x.size() / step + 1);
-  for (std::size_t i = 0; i < x.size(); i += step) sample.push_back(x[i]);
-  const auto middle = sample.begin() + std::ssize(sample) / 2;
-  std::nth_element(sample.begin(), middle, sample.end());
-  return *middle;
-}
 
 bool is_enough(Index length, const RowNeeds& needs) {
   const Index rows = length - needs.start;
@@ -31,42 +20,6 @@ bool is_enough(Index length, const RowNeeds& needs) {
 }
 
 }  // namespace
-
-Standardised::Standardised(std::span<const double> x, bool centred) {
-  double low = x[0];
-  double high = x[0];
-  for (const double value : x) {
-    low = std::min(low, value);
-    high = std::max(high, value);
-  }
-  if (low == high) {
-    throw InvalidSeries(message("the series is constant: every value is ", low,
-                                ". Check that it is the right column"));
-  }
-  if (high - low < 1e-300) {
-    throw InvalidSeries("the series varies by less than 1e-300. Rescale it");
-  }
-  if (centred) centre = rough_median(x);
-  scale = std::ldexp(2.0, std::ilogb(std::max(high - centre, centre - low)));
-  values.reserve(x.size());
-  const double inverse = 1.0 / scale;
-  for (const double value : x) values.push_back((value - centre) * inverse);
-}
-
-bool Standardised::is_rounding(double squares, Index rows) const {
-  constexpr double epsilon = std::numeric_limits<double>::epsilon();
-  const double noise = 1e-12 + 4 * epsilon * std::abs(centre) / scale;
-  return std::sqrt(squares / static_cast<double>(rows)) <= noise;
-}
-
-bool Standardised::is_straight_line() const {
-  double squares = 0.0;
-  for (std::size_t t = 2; t < values.size(); ++t) {
-    const double bend = values[t] - 2 * values[t - 1] + values[t - 2];
-    squares += bend * bend;
-  }
-  return is_rounding(squares, std::ssize(values));
-}
 
 Window trimmed_window(Index rows, Trim trim) {
   constexpr double forgiven = 1e-9;

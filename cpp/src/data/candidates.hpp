@@ -1,4 +1,4 @@
-// The rows and candidate thresholds of an observed series, as tests and fits both see them.
+// The candidate thresholds of an observed series, and the rows that they need.
 #pragma once
 
 #include <optional>
@@ -9,25 +9,6 @@
 #include "kernels/interface.hpp"
 
 namespace tarma::detail {
-
-/// values = (x - centre) / scale, at most 1 in size, so that products neither overflow nor cancel.
-/// The centre is a median, which an outlier cannot move, and the scale a power of two.
-struct Standardised {
-  /// Throws InvalidSeries if x is constant. A model without a constant must not be centred.
-  Standardised(std::span<const double> x, bool centred);
-
-  /// Whether residuals with this sum of squares are no more than the rounding of the data.
-  [[nodiscard]] bool is_rounding(double squares, Index rows) const;
-  [[nodiscard]] bool is_straight_line() const;
-  /// The constant of an equation in x, given that in `values` and the sum of its AR coefficients.
-  [[nodiscard]] double original_constant(double constant, double persistence) const {
-    return scale * constant + centre * (1.0 - persistence);
-  }
-
-  std::vector<double> values;
-  double centre = 0.0;
-  double scale = 1.0;
-};
 
 /// The numbers, from 1, of the first and last order statistics that the trim allows.
 Window trimmed_window(Index rows, Trim trim);
