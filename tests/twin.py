@@ -100,7 +100,10 @@ def fit_null(x, order, start, null_fit="ols"):
 def candidates(q, trim):
     lower, upper = trim if isinstance(trim, tuple) else (trim, 1 - trim)
     first, last = math.ceil(len(q) * lower - 1e-9), math.floor(len(q) * upper + 1e-9)
-    return np.unique(np.sort(q)[max(first, 1) - 1 : last])
+    inside, values = np.sort(q)[max(first, 1) - 1 : last], np.unique(q)
+    # Values closer than 1e-9 of the candidates' spread are tied, and the largest names them.
+    names = values[np.append(np.diff(values) >= 1e-9 * np.ptp(inside), True)]
+    return np.unique(names[np.searchsorted(names, inside)])
 
 
 def has_full_rank(z):

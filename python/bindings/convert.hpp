@@ -23,6 +23,10 @@ void bind_test(py::module_& module);
 std::span<const double> view(py::handle array);
 py::array to_array(std::vector<double>&& values);
 
+/// Of a dict.
+py::object field_or_none(py::handle fields, const char* name);
+/// From DesignSettings, and the fields of a Series as a dict, whose arrays must outlive the result.
+DesignOptions to_design(py::handle settings, py::handle series);
 Criterion to_criterion(py::handle name);
 Trim to_trim(py::handle pair);
 Model to_model(py::handle model);

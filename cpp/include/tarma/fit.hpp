@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
+#include <tarma/design.hpp>
 #include <tarma/model.hpp>
 #include <tarma/options.hpp>
 #include <utility>
@@ -38,6 +40,8 @@ struct FitOptions {
   Covariance cov_type = Covariance::classic;
   int n_threads = 0;    ///< 0 follows OpenMP's current limit. No result depends on it.
   Progress progress{};  ///< Counts the least-squares problems of a TARMA search.
+  DesignOptions design{};
+  bool by_time = false;  ///< Time sets the regime: thresholds are positions in x, from 0.
 };
 
 /// The least SSR at each usable candidate threshold.
@@ -58,8 +62,18 @@ struct FitResult {
   double aic = 0.0;     ///< nobs log(sigma2) + 2 k; k counts coefficients and a searched threshold.
   double bic = 0.0;     ///< The same with log(nobs) for 2.
   bool converged = true;
-  bool on_boundary = false;  ///< An MA polynomial ended at the edge of invertibility.
-  SsrProfile profile;        ///< At the chosen delay. Empty if the threshold was fixed.
+  bool on_boundary = false;           ///< An MA polynomial ended at the edge of invertibility.
+  SsrProfile profile;                 ///< At the chosen delay. Empty if the threshold was fixed.
+  std::vector<std::int64_t> times{};  ///< The position in x of each residual.
+  std::vector<int> regime{};          ///< Of each residual, from 0 for the lowest.
+  /// As it was fitted, but without the values of exog.
+  DesignOptions design{};
+  bool intercept = true;
+  bool by_time = false;  ///< The model is then external at delay 0, on the positions in x.
+  /// The terms that `model` leaves out: exog, trend, season and the replicates' constants.
+  std::vector<std::string> covariate_names{};
+  /// For each regime, the coefficient of each of those terms.
+  std::vector<std::vector<double>> covariate_effects{};
 };
 
 /// Minimises the sum of squared residuals over the coefficients, threshold and delay. The first

@@ -15,6 +15,21 @@ inline constexpr int order = 64;
 inline constexpr int lag = 10'000;
 /// Delays searched in one call.
 inline constexpr int delays = 1'000;
+/// Columns of exog.
+inline constexpr int exog = 64;
+/// The period of a season that has a constant for each position.
+inline constexpr int period = 168;
+/// Columns of exog, trend, season and replicates' constants together.
+inline constexpr int covariates = 256;
+/// Rows times the square of the number of regressors, in a design with gaps, covariates, subset
+/// lags, threshold weights or common terms.
+inline constexpr std::int64_t design_size = 200'000'000;
+/// The MA order of a test.
+inline constexpr int test_ma = 12;
+/// Values in a test with MA terms. Near the invertibility boundary, time grows with their square.
+inline constexpr std::int64_t arma_test_length = 100'000;
+/// Values in a test against three regimes, whose time grows with their square.
+inline constexpr std::int64_t three_regime_test_length = 10'000;
 /// Bootstrap resamples of one test.
 inline constexpr std::int64_t resamples = 100'000'000;
 /// Series in one power study.

@@ -23,8 +23,12 @@ struct Model {
   Regime lower{};
   std::optional<Regime> upper{};  ///< Without it the model is linear.
   double threshold = 0.0;
-  int delay = 1;          ///< At least 1, or at least 0 if `external`.
-  bool external = false;  ///< The threshold variable is another series, not x itself.
+  int delay = 1;                 ///< At least 1, or at least 0 if `external`.
+  bool external = false;         ///< The threshold variable is another series, not x itself.
+  std::vector<Regime> middle{};  ///< Further regimes between `lower` and `upper`, ascending.
+  /// One for each of `middle`: its upper end. They ascend from `threshold`.
+  std::vector<double> higher_thresholds{};
+  std::vector<double> threshold_weights{};  ///< As in DesignOptions.
 };
 
 struct SimulationOptions {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <tarma/asymptotic.hpp>
+#include <tarma/design.hpp>
 #include <tarma/diagnostics.hpp>
 #include <tarma/errors.hpp>
 #include <tarma/fit.hpp>

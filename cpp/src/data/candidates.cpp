@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "data/checks.hpp"
+#include "data/standardised.hpp"
 #include "kernels/sorting/candidates.hpp"
 #include "support/memory.hpp"
 
@@ -53,26 +54,46 @@ Candidates::Candidates(const double* variable, Index rows, Trim trim, Index lowe
     : Candidates(variable, rows) {
   const Window trimmed = trimmed_window(rows, trim);
   const Scratch scratch(2 * order.size() * sizeof(std::uint64_t));
-  const bool tied =
-      sort_rows(values, rows, trimmed, order.data(), scratch.as<std::uint64_t>(), monitor);
-  Window marked = trimmed;
-  if (tied) {
-    marks.resize(rows - trimmed.first);
-    marked = mark_candidates([&](Index i) { return sorted(i); }, rows, trimmed, marks.data());
+  sort_rows(values, rows, trimmed, order.data(), scratch.as<std::uint64_t>(), monitor);
+  const double highest = sorted(trimmed.last - 1);
+  tie_width = tie_share * (highest - sorted(trimmed.first - 1));
+  // That sort leaves the rows above the window in any order, and some may be tied with its last.
+  const auto barely_above = [&](double q) { return q > highest && q - highest < tie_width; };
+  if (std::any_of(values, values + rows, barely_above)) {
+    sort_rows(values, rows, {1, rows}, order.data(), scratch.as<std::uint64_t>(), monitor);
   }
+  const Window marked = mark_ends_of_ties(trimmed);
   window = with_room(marked, rows, lower_rows, upper_rows);
-  if (tied)
-    marks.erase(marks.begin(), marks.begin() + std::min(window.first - marked.first, size()));
+  marks.erase(marks.begin(), marks.begin() + std::min(window.first - marked.first, size()));
   marks.resize(std::max<Index>(window.last - window.first + 1, 0));
+}
+
+Window Candidates::mark_ends_of_ties(Window trimmed) {
+  marks.reserve(trimmed.last - trimmed.first + 1);
+  bool tied = true;
+  Index size = trimmed.first;
+  for (; size < std::ssize(order) && (size <= trimmed.last || tied); ++size) {
+    const double gap = sorted(size) - sorted(size - 1);
+    tied = gap == 0.0 || gap < tie_width;
+    marks.push_back(tied ? NAN : 0.0);
+  }
+  return {trimmed.first, size - 1};
 }
 
 Candidates Candidates::at(double threshold, const double* variable, Index rows, Index lower_rows,
                           Index upper_rows) {
   Candidates split(variable, rows);
+  const std::span<const double> all(variable, rows);
+  split.tie_width = tie_share * (rough_quantile(all, 0.75) - rough_quantile(all, 0.25));
   Index below = 0;
   for (Index row = 0; row < rows; ++row) {
-    const Index position = variable[row] <= threshold ? below++ : rows - 1 - (row - below);
-    split.order[position] = static_cast<std::uint32_t>(row);
+    const bool lower = variable[row] <= threshold || variable[row] - threshold < split.tie_width;
+    split.order[lower ? below++ : rows - 1 - (row - below)] = static_cast<std::uint32_t>(row);
+  }
+  if (below > 0) {
+    const auto end = split.order.begin() + below;
+    std::iter_swap(end - 1, std::ranges::max_element(split.order.begin(), end, {},
+                                                     [&](auto row) { return variable[row]; }));
   }
   split.window = {below, below};
   if (below >= lower_rows && rows - below >= upper_rows) split.marks = {0.0};
@@ -94,8 +115,7 @@ void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_
     throw NoUsableThreshold(
         "no usable threshold: at every candidate, one regime's lagged values are constant or "
         "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try "
-        "a "
-        "lower order, another delay or a smaller trim, or transform the series");
+        "a lower order, another delay or a smaller trim, or transform the series");
   }
   const double lowest = candidates.values[candidates.order[trimmed_window(rows, trim).first - 1]];
   const auto at_or_below = std::count_if(candidates.values, candidates.values + rows,

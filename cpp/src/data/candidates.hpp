@@ -30,12 +30,17 @@ int default_max_order(Index length, Trim trim);
 /// What the criterion charges for each coefficient.
 double penalty(Criterion criterion, Index rows);
 
+/// Values that differ by less than this share of the spread of the candidates are one value, which
+/// the largest names. Differences of decimals need it: 5.3 - 4.9 and 4.4 - 4.0 are not one double.
+inline constexpr double tie_share = 1e-9;
+
 /// The rows in the order of a threshold variable, and the splits worth trying.
 struct Candidates {
   /// Every candidate within the trim that leaves the regimes their fewest rows.
   Candidates(const double* variable, Index rows, Trim trim, Index lower_rows, Index upper_rows,
              Monitor& monitor);
-  /// The one split at a given threshold, or none if it leaves a regime too few rows.
+  /// The one split at a given threshold, or none if it leaves a regime too few rows. A value that
+  /// is tied with the threshold is in the lower regime, and is then what threshold(0) returns.
   static Candidates at(double threshold, const double* variable, Index rows, Index lower_rows,
                        Index upper_rows);
 
@@ -50,10 +55,13 @@ struct Candidates {
   std::vector<std::uint32_t> order;
   Window window{};
   std::vector<double> marks;  ///< For each size in the window: 0 for a candidate, otherwise NaN.
+  double tie_width = 0.0;     ///< Values closer than this are tied.
 
  private:
   Candidates(const double* variable, Index rows) : values(variable), order(rows) {}
   [[nodiscard]] double sorted(Index position) const { return values[order[position]]; }
+  /// Marks the sizes from trimmed.first on. The run of ties at trimmed.last may end beyond it.
+  Window mark_ends_of_ties(Window trimmed);
 };
 
 /// Throws NoUsableThreshold, with the reason that these candidates show.

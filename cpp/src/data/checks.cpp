@@ -60,13 +60,14 @@ void check_max_order(std::optional<int> max_order, bool order_is_chosen) {
   check_range("max_order", *max_order, 1, limits::order);
 }
 
-void check_finite(const char* name, std::span<const double> values) {
+void check_finite(const char* name, std::span<const double> values, Missing missing) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::abs(values[i]) <= 1e300) continue;
     if (std::isnan(values[i])) {
-      throw InvalidSeries(
-          message(name, " has a missing value at position ", i, ". Dropping it ",
-                  "would shift the lags: fill it in, or use a stretch without gaps"));
+      if (missing == Missing::skip) continue;
+      throw InvalidSeries(message(
+          name, " has a missing value at position ", i, ". Dropping it ",
+          "would shift the lags: use missing=\"skip\" to keep the complete rows, or fill it in"));
     }
     if (std::isinf(values[i])) {
       throw InvalidSeries(message(name, " has an infinite value at position ", i,
@@ -77,7 +78,8 @@ void check_finite(const char* name, std::span<const double> values) {
   }
 }
 
-void check_series(std::span<const double> x, std::span<const double> threshold_variable) {
+void check_series(std::span<const double> x, std::span<const double> threshold_variable,
+                  Missing missing) {
   if (std::ssize(x) > limits::length) {
     throw InvalidSeries(message("the series has ", x.size(), " values, and the limit is ",
                                 limits::length, ". Use a part of it"));
@@ -87,17 +89,38 @@ void check_series(std::span<const double> x, std::span<const double> threshold_v
                                 " values and the series has ", x.size(),
                                 ". Give one value for each time, and lag it with delay"));
   }
-  check_finite("the series", x);
-  check_finite("threshold_variable", threshold_variable);
+  check_finite("the series", x, missing);
+  check_finite("threshold_variable", threshold_variable, missing);
 }
 
 void check_not_circular(std::span<const double> x, std::span<const double> threshold_variable,
                         const Delays& delays) {
-  if (std::ranges::min(delays.values) == 0 && std::ranges::equal(x, threshold_variable)) {
+  const auto same = [](double a, double b) { return a == b || std::isnan(a) || std::isnan(b); };
+  if (std::ranges::min(delays.values) == 0 && std::ranges::equal(x, threshold_variable, same)) {
     throw InvalidSeries(
         "threshold_variable is the series itself, and at delay 0 a value would set its own regime. "
         "Use a delay of at least 1");
   }
+}
+
+void check_design_size(std::int64_t rows, std::int64_t regressors) {
+  const std::int64_t most =
+      limits::design_size / std::max<std::int64_t>(regressors * regressors, 1);
+  if (rows > most) {
+    throw InvalidSeries(message("with ", regressors, " regressors, the limit of this design is ",
+                                most, " values, and the series has ", rows,
+                                ". Use fewer terms, or a part of the series"));
+  }
+}
+
+std::vector<int> checked_lags(const char* name, std::vector<int> lags, int longest) {
+  check_range("the number of AR or MA terms in a regime", std::ssize(lags), 0, limits::order);
+  for (const int lag : lags) check_range(name, lag, 1, longest);
+  std::ranges::sort(lags);
+  if (const auto twice = std::ranges::adjacent_find(lags); twice != lags.end()) {
+    throw InvalidOption(message("lag ", *twice, " is listed twice. List each lag once"));
+  }
+  return lags;
 }
 
 std::uint64_t seed_or_random(std::optional<std::uint64_t> seed) {

@@ -86,8 +86,9 @@ Block fit_tar_regime(const FitRows& rows, const RegimeDesign& regime, bool lower
   return block;
 }
 
-Block describe_tarma(const FitRows& rows, const Design& design, const std::vector<double>& params,
-                     Covariance cov_type, FitResult& result, Monitor& monitor) {
+Block describe_tarma(const FitRows& rows, const FitDesign& design,
+                     const std::vector<double>& params, Covariance cov_type, FitResult& result,
+                     Monitor& monitor) {
   const TarmaTerms terms(design);
   const TarmaJob job = terms.job(rows, monitor);
   const int k = job.n_terms;
@@ -134,7 +135,7 @@ Regime report_regime(const Standardised& series, const RegimeDesign& design, con
 
 }  // namespace
 
-void estimate(const Standardised& series, const FitRows& rows, const Design& design,
+void estimate(const Standardised& series, const FitRows& rows, const FitDesign& design,
               const std::vector<double>& tarma_params, Covariance cov_type, FitResult& result,
               Monitor& monitor) {
   result.nobs = rows.count;

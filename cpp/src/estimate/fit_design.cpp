@@ -7,21 +7,8 @@
 #include "data/checks.hpp"
 
 namespace tarma::detail {
-namespace {
 
-std::vector<int> checked_lags(const char* name, std::vector<int> lags, int longest) {
-  check_range("the number of AR or MA terms in a regime", std::ssize(lags), 0, limits::order);
-  for (const int lag : lags) check_range(name, lag, 1, longest);
-  std::ranges::sort(lags);
-  if (const auto twice = std::ranges::adjacent_find(lags); twice != lags.end()) {
-    throw InvalidOption(message("lag ", *twice, " is listed twice. List each lag once"));
-  }
-  return lags;
-}
-
-}  // namespace
-
-int Design::longest_lag() const {
+int FitDesign::longest_lag() const {
   int longest = 0;
   for (const auto* lags : {&lower.ar, &lower.ma, &upper.ar, &upper.ma}) {
     if (!lags->empty()) longest = std::max(longest, lags->back());
@@ -29,13 +16,7 @@ int Design::longest_lag() const {
   return longest;
 }
 
-std::vector<int> lags_up_to(int order) {
-  std::vector<int> lags(order);
-  std::iota(lags.begin(), lags.end(), 1);
-  return lags;
-}
-
-Design widest_design(const FitOptions& options, Index length) {
+FitDesign widest_design(const FitOptions& options, Index length) {
   const std::optional<Criterion>& lower_criterion = options.lower.ar_criterion;
   const std::optional<Criterion>& upper_criterion = options.upper.ar_criterion;
   const bool chooses = lower_criterion || upper_criterion;
@@ -57,7 +38,7 @@ Design widest_design(const FitOptions& options, Index length) {
         terms.ar_criterion ? lags_up_to(highest) : checked_lags("an AR lag", terms.ar, limits::lag),
         checked_lags("an MA lag", terms.ma, limits::order)};
   };
-  Design design{regime(options.lower), regime(options.upper)};
+  FitDesign design{regime(options.lower), regime(options.upper)};
   if (chooses && design.has_ma()) {
     throw InvalidOption(
         "AIC and BIC choose the AR orders only in a model without MA terms. Give the AR lags, and "

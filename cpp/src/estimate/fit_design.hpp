@@ -5,6 +5,7 @@
 
 #include "data/candidates.hpp"
 #include "data/standardised.hpp"
+#include "model/design.hpp"
 
 namespace tarma::detail {
 
@@ -29,7 +30,7 @@ struct RegimeDesign {
   }
 };
 
-struct Design {
+struct FitDesign {
   RegimeDesign lower;
   RegimeDesign upper;
 
@@ -44,11 +45,8 @@ struct FitRows {
   Index count;
 };
 
-/// The lags 1 to `order`.
-std::vector<int> lags_up_to(int order);
-
 /// Checks the options, and returns their terms. A regime whose order is to be chosen gets the
 /// highest that may be.
-Design widest_design(const FitOptions& options, Index length);
+FitDesign widest_design(const FitOptions& options, Index length);
 
 }  // namespace tarma::detail

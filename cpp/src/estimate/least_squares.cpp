@@ -9,7 +9,7 @@
 namespace tarma::detail {
 namespace {
 
-constexpr Index rows_at_once = 512;
+constexpr Index rows_in_a_step = 512;
 
 Eigen::Map<const Eigen::MatrixXd> as_matrix(const std::vector<double>& stack, Index height) {
   return {stack.data(), height, std::ssize(stack) / height};
@@ -19,7 +19,7 @@ Eigen::Map<const Eigen::MatrixXd> as_matrix(const std::vector<double>& stack, In
 
 LeastSquares::LeastSquares(Index rows, int regressors, Monitor& monitor)
     : regressors_(regressors),
-      height_(std::min(rows, rows_at_once) + regressors + 1),
+      height_(std::min(rows, rows_in_a_step) + regressors + 1),
       missing_(rows),
       monitor_(&monitor),
       stack_(height_ * (regressors + 1)) {}
@@ -50,12 +50,20 @@ double LeastSquares::ssr(int regressors) const {
   return response.segment(regressors, regressors_ + 1 - regressors).squaredNorm();
 }
 
-std::vector<double> LeastSquares::coefficients() const {
+Eigen::MatrixXd LeastSquares::triangle() const {
+  return as_matrix(stack_, height_).topRows(regressors_ + 1);
+}
+
+Eigen::VectorXd LeastSquares::solution() const {
   const auto r = as_matrix(stack_, height_);
-  const Eigen::VectorXd solution = r.topLeftCorner(regressors_, regressors_)
-                                       .triangularView<Eigen::Upper>()
-                                       .solve(r.col(regressors_).head(regressors_));
-  return {solution.begin(), solution.end()};
+  return r.topLeftCorner(regressors_, regressors_)
+      .triangularView<Eigen::Upper>()
+      .solve(r.col(regressors_).head(regressors_));
+}
+
+std::vector<double> LeastSquares::coefficients() const {
+  const Eigen::VectorXd values = solution();
+  return {values.begin(), values.end()};
 }
 
 std::vector<double> LeastSquares::inverse_gram() const {

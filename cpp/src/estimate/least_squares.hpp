@@ -1,7 +1,8 @@
 // Linear least squares by Householder QR, fed a row at a time so that memory does not grow with the
-// series. This is the only place where Eigen is included.
+// series.
 #pragma once
 
+#include <Eigen/Core>
 #include <vector>
 
 #include "support/basics.hpp"
@@ -33,7 +34,10 @@ class LeastSquares {
   [[nodiscard]] int independent_regressors() const;
   /// The residual sum of squares on the first `regressors` alone.
   [[nodiscard]] double ssr(int regressors) const;
-  /// These two need all regressors to be independent.
+  /// R, where [Z y] = Q R.
+  [[nodiscard]] Eigen::MatrixXd triangle() const;
+  /// These need all regressors to be independent.
+  [[nodiscard]] Eigen::VectorXd solution() const;
   [[nodiscard]] std::vector<double> coefficients() const;
   /// (Z'Z)^-1, in full.
   [[nodiscard]] std::vector<double> inverse_gram() const;

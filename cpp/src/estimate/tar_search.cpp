@@ -84,7 +84,7 @@ std::vector<RegimeDesign> alternatives(const RegimeDesign& widest, bool chosen) 
 
 }  // namespace
 
-Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const Design& design,
+Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const FitDesign& design,
                           Monitor& monitor) {
   const Index lower = design.lower.fewest_rows();
   const Index upper = design.upper.fewest_rows();
@@ -93,7 +93,7 @@ Candidates fit_candidates(const FitRows& rows, const FitOptions& options, const 
   return {rows.variable, rows.count, options.trim, lower, upper, monitor};
 }
 
-std::vector<double> linear_profile(const FitRows& rows, const Design& design,
+std::vector<double> linear_profile(const FitRows& rows, const FitDesign& design,
                                    const Candidates& candidates, Monitor& monitor) {
   std::vector<double> profile = candidates.marks;
   add_regime(rows, design.lower, false, candidates, profile, monitor);
@@ -113,14 +113,14 @@ Index least(const std::vector<double>& profile) {
   return best;
 }
 
-Design choose_orders(std::span<const FitRows> delays, const FitOptions& options,
-                     const Design& widest, Monitor& monitor) {
+FitDesign choose_orders(std::span<const FitRows> delays, const FitOptions& options,
+                        const FitDesign& widest, Monitor& monitor) {
   const auto lowers = alternatives(widest.lower, options.lower.ar_criterion.has_value());
   const auto uppers = alternatives(widest.upper, options.upper.ar_criterion.has_value());
   const Criterion criterion =
       options.lower.ar_criterion.value_or(options.upper.ar_criterion.value_or(Criterion::aic));
-  const Design narrowest{lowers.front(), uppers.front()};
-  Design best = narrowest;
+  const FitDesign narrowest{lowers.front(), uppers.front()};
+  FitDesign best = narrowest;
   double best_value = INFINITY;
   for (const FitRows& rows : delays) {
     const Candidates candidates = fit_candidates(rows, options, narrowest, monitor);

@@ -167,7 +167,7 @@ class Search {
 
 }  // namespace
 
-TarmaTerms::TarmaTerms(const Design& design) {
+TarmaTerms::TarmaTerms(const FitDesign& design) {
   for (const bool lower : {true, false}) {
     const RegimeDesign& regime = lower ? design.lower : design.upper;
     if (regime.intercept) terms_.push_back({lower, TermKind::constant, 0});
@@ -194,7 +194,7 @@ TarmaJob TarmaTerms::job(const FitRows& rows, Monitor& monitor) const {
           .monitor = &monitor};
 }
 
-TarmaSolution search_tarma(const FitRows& rows, const Design& design,
+TarmaSolution search_tarma(const FitRows& rows, const FitDesign& design,
                            const std::vector<double>& thresholds, int threads, Monitor& monitor) {
   const TarmaTerms terms(design);
   return Search(terms.job(rows, monitor), thresholds, threads, monitor).run();

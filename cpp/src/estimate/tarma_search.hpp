@@ -9,7 +9,7 @@ namespace tarma::detail {
 /// A design in the form that the kernels read. The terms are in the order of FitResult::params.
 class TarmaTerms {
  public:
-  explicit TarmaTerms(const Design& design);
+  explicit TarmaTerms(const FitDesign& design);
   [[nodiscard]] TarmaJob job(const FitRows& rows, Monitor& monitor) const;
 
  private:
@@ -26,7 +26,7 @@ struct TarmaSolution {
 };
 
 /// The thresholds ascend, and there is at least one.
-TarmaSolution search_tarma(const FitRows& rows, const Design& design,
+TarmaSolution search_tarma(const FitRows& rows, const FitDesign& design,
                            const std::vector<double>& thresholds, int threads, Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -1,8 +1,8 @@
 #include <numeric>
 #include <tarma/diagnostics.hpp>
 
-#include "data/checks.hpp"
 #include "data/candidates.hpp"
+#include "data/checks.hpp"
 #include "data/standardised.hpp"
 #include "support/chi_square.hpp"
 #include "support/parallel.hpp"

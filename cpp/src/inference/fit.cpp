@@ -21,7 +21,7 @@ struct DelaySearch {
   [[nodiscard]] double ssr() const { return best < 0 ? INFINITY : profile.ssr[best]; }
 };
 
-DelaySearch search_delay(const FitRows& rows, const Design& design, const Candidates& candidates,
+DelaySearch search_delay(const FitRows& rows, const FitDesign& design, const Candidates& candidates,
                          const FitOptions& options, Monitor& monitor) {
   DelaySearch search;
   SsrProfile& profile = search.profile;
@@ -47,7 +47,7 @@ DelaySearch search_delay(const FitRows& rows, const Design& design, const Candid
   return search;
 }
 
-[[noreturn]] void explain_no_fit(const Candidates& candidates, const Design& design,
+[[noreturn]] void explain_no_fit(const Candidates& candidates, const FitDesign& design,
                                  const FitOptions& options) {
   const Index lower = design.lower.fewest_rows();
   const Index upper = design.upper.fewest_rows();
@@ -82,7 +82,7 @@ void add_criteria(bool searched, FitResult& result) {
 }  // namespace
 
 FitResult fit(std::span<const double> x, const FitOptions& options) {
-  Design design = widest_design(options, std::ssize(x));
+  FitDesign design = widest_design(options, std::ssize(x));
   check_series(x, options.threshold_variable);
   check_not_circular(x, options.threshold_variable, options.delay);
   std::vector<int> delays = options.delay.values;

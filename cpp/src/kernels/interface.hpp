@@ -26,6 +26,19 @@ struct SharedOrder {
   const double* factors;
 };
 
+/// One term of a design.
+struct Regressor {
+  enum Kind {
+    constant,
+    lag,        ///< x[t - index]
+    change,     ///< x[t - index] - x[t - index - 1]
+    error,      ///< e[t - index], an MA term
+    covariate,  ///< Column `index` of the sample's covariates, at time t.
+  };
+  Kind kind;
+  int index;
+};
+
 enum class Draw { with_replacement, times_sign, times_normal };
 
 enum class Stage { draw, recursion, refit, sort, scan };

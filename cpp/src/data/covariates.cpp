@@ -1,0 +1,125 @@
+#include "data/covariates.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <set>
+
+#include "data/checks.hpp"
+
+namespace tarma::detail {
+namespace {
+
+void check_season(Season season, Switching switching) {
+  if (!(season.period >= 2.0 && season.period <= static_cast<double>(limits::length))) {
+    throw InvalidOption(message("the period of season must be from 2 to ", limits::length,
+                                " steps, but is ", season.period));
+  }
+  if (season.harmonics != 0) {
+    const auto most = static_cast<int>(std::fmin(season.period / 2, limits::covariates / 2.0));
+    check_range("the number of harmonics of season", season.harmonics, 1, most);
+    return;
+  }
+  if (season.period != std::floor(season.period) || season.period > limits::period) {
+    throw InvalidOption(message(
+        "a constant for each position needs a whole period up to the limit of ", limits::period,
+        ", but it is ", season.period, ". Use sines and cosines: season=(", season.period, ", 3)"));
+  }
+  if (switching.season && !switching.constant) {
+    throw InvalidOption(
+        "the constants of a season cannot switch unless the constant does, since it is that of the "
+        "first position. Add \"const\" to switch");
+  }
+}
+
+void check_weights(const std::vector<double>& weights) {
+  check_range("the number of threshold_weights", std::ssize(weights), 0, limits::lag);
+  const auto is_bad = [](double weight) { return !(std::abs(weight) <= 1e4); };
+  if (std::ranges::any_of(weights, is_bad) ||
+      (!weights.empty() && std::ranges::count(weights, 0.0) == std::ssize(weights))) {
+    throw InvalidOption(
+        "threshold_weights must be numbers up to 10000 in size and not all 0, such as (1, -1)");
+  }
+}
+
+}  // namespace
+
+void check_design_options(const DesignOptions& options) {
+  check_range("the number of columns of exog", std::ssize(options.exog), 0, limits::exog);
+  if (options.season) check_season(*options.season, options.switching);
+  check_weights(options.threshold_weights);
+  if (options.switching.trend && !options.trend) {
+    throw InvalidOption("switch names \"trend\", but the model has none. Add trend=True");
+  }
+  if (options.switching.season && !options.season) {
+    throw InvalidOption("switch names \"season\", but the model has none. Give season a period");
+  }
+}
+
+std::vector<CovariateTerm> covariate_terms(const DesignOptions& options, bool intercept) {
+  using enum CovariateTerm::Kind;
+  std::vector<CovariateTerm> terms;
+  for (int i = 0; const Covariate& column : options.exog) {
+    terms.push_back(
+        {exog, i, column.name.empty() ? message("exog", i + 1) : column.name, column.switches});
+    ++i;
+  }
+  if (options.trend) terms.push_back({trend, 0, "trend", options.switching.trend});
+  if (const auto& season = options.season) {
+    const bool switches = options.switching.season;
+    for (int i = intercept ? 1 : 0; season->harmonics == 0 && i < season->period; ++i) {
+      terms.push_back({position, i, message("season", i + 1), switches});
+    }
+    for (int i = 1; i <= season->harmonics; ++i) {
+      // At half the period, the sine is 0 at every step.
+      if (2 * i < season->period) terms.push_back({sine, i, message("sin", i), switches});
+      terms.push_back({cosine, i, message("cos", i), switches});
+    }
+  }
+  for (int i = 1; options.own_intercepts && i < std::ssize(options.replicates); ++i) {
+    const std::string& name = options.replicates[i].name;
+    terms.push_back({replicate, i, "const_" + (name.empty() ? message(i + 1) : name), false});
+  }
+
+  if (std::ssize(terms) > limits::covariates) {
+    throw InvalidOption(message("exog, trend, season and the replicates' constants make ",
+                                terms.size(), " columns, and the limit is ", limits::covariates,
+                                ". Use fewer, or own_intercepts=False"));
+  }
+  std::set<std::string> names;
+  for (const CovariateTerm& term : terms) {
+    if (!names.insert(term.name).second) {
+      throw InvalidOption(message("two terms are named '", term.name, "'. Rename the column"));
+    }
+  }
+  return terms;
+}
+
+double calendar_value(const CovariateTerm& term, const DesignOptions& options, int replicate,
+                      Index time) {
+  using Kind = CovariateTerm::Kind;
+  if (term.kind == Kind::trend) return static_cast<double>(time + 1);
+  if (term.kind == Kind::replicate) return replicate == term.number ? 1.0 : 0.0;
+  const double period = options.season.value_or(Season{}).period;
+  const double position = std::fmod(static_cast<double>(time), period);
+  if (term.kind == Kind::position) return position == term.number ? 1.0 : 0.0;
+  const double angle = 2 * std::numbers::pi * term.number * position / period;
+  return term.kind == Kind::sine ? std::sin(angle) : std::cos(angle);
+}
+
+std::vector<Replicate> replicates_of(const DesignOptions& options, Index length) {
+  if (options.replicates.empty()) return {{length}};
+  Index total = 0;
+  for (const Replicate& replicate : options.replicates) {
+    check_range("the length of a replicate", replicate.length, 1, limits::length);
+    check_range("the first_time of a replicate", replicate.first_time, 0, 100 * limits::length);
+    total += replicate.length;
+  }
+  if (total != length) {
+    throw InvalidSeries(message("the lengths of the replicates sum to ", total,
+                                ", but the series has ", length, " values. Lay them end to end"));
+  }
+  return options.replicates;
+}
+
+}  // namespace tarma::detail

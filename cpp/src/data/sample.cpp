@@ -1,0 +1,71 @@
+#include "data/sample.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/checks.hpp"
+
+namespace tarma::detail {
+namespace {
+
+std::span<const double> checked_series(std::span<const double> x, std::span<const double> variable,
+                                       Missing missing) {
+  check_series(x, variable, missing);
+  return x;
+}
+
+CovariateColumn exog_column(const CovariateTerm& term, const DesignOptions& options, Index length,
+                            bool centred) {
+  const std::span<const double> values = options.exog[term.number].values;
+  const std::string name = message("the column '", term.name, "' of exog");
+  if (std::ssize(values) != length) {
+    throw InvalidSeries(message(name, " has ", values.size(), " values and the series has ", length,
+                                ". Give one value for each time"));
+  }
+  check_finite(name.c_str(), values, options.missing);
+  Standardised column(values, centred, name.c_str());
+  return {term, std::move(column.values), column.centre, column.scale};
+}
+
+CovariateColumn calendar_column(const CovariateTerm& term, const DesignOptions& options,
+                                const std::vector<Replicate>& replicates, bool centred) {
+  std::vector<double> values;
+  for (int i = 0; i < std::ssize(replicates); ++i) {
+    for (Index t = 0; t < replicates[i].length; ++t) {
+      values.push_back(calendar_value(term, options, i, replicates[i].first_time + t));
+    }
+  }
+  if (term.kind != CovariateTerm::Kind::trend) return {term, std::move(values)};
+  Standardised column(values, centred, "the trend");
+  return {term, std::move(column.values), column.centre, column.scale};
+}
+
+bool any_missing(std::span<const double> values) {
+  return std::ranges::any_of(values, [](double value) { return std::isnan(value); });
+}
+
+}  // namespace
+
+Sample::Sample(std::span<const double> observed, std::span<const double> threshold_variable,
+               const DesignOptions& options, bool intercept)
+    : x(checked_series(observed, threshold_variable, options.missing)),
+      variable(threshold_variable.empty() ? x : threshold_variable),
+      external(!threshold_variable.empty()),
+      series(x, intercept && (options.switching.constant || !options.switching.ar)),
+      spread(rough_quantile(series.values, 0.75) - rough_quantile(series.values, 0.25)),
+      replicates(replicates_of(options, length())) {
+  const std::vector<CovariateTerm> terms = covariate_terms(options, intercept);
+  if (!terms.empty()) check_design_size(length(), std::ssize(terms));
+  for (const CovariateTerm& term : terms) {
+    const bool centred = intercept && (options.switching.constant || !term.switches);
+    covariates.push_back(term.kind == CovariateTerm::Kind::exog
+                             ? exog_column(term, options, length(), centred)
+                             : calendar_column(term, options, replicates, centred));
+  }
+  if (options.missing == Missing::skip) {
+    has_missing = any_missing(x) || any_missing(variable) ||
+                  std::ranges::any_of(covariates, any_missing, &CovariateColumn::values);
+  }
+}
+
+}  // namespace tarma::detail

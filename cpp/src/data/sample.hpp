@@ -1,0 +1,36 @@
+// What was observed, as tests and fits both see it.
+#pragma once
+
+#include "data/covariates.hpp"
+#include "data/standardised.hpp"
+
+namespace tarma::detail {
+
+/// A covariate at every time: values = (original - centre) / scale, and NaN where it is missing.
+struct CovariateColumn {
+  CovariateTerm term;
+  std::vector<double> values;
+  double centre = 0.0;
+  double scale = 1.0;
+};
+
+/// A time is a position in x. The sample views x and the threshold variable, which must outlive it.
+struct Sample {
+  /// Checks the values. Without a threshold variable, x is its own. A regressor is centred only
+  /// where a constant takes up the shift: there must be one, and it must switch if that does.
+  Sample(std::span<const double> x, std::span<const double> threshold_variable,
+         const DesignOptions& options, bool intercept = true);
+
+  [[nodiscard]] Index length() const { return std::ssize(x); }
+
+  std::span<const double> x;
+  std::span<const double> variable;  ///< What sets the regime, before delay and weights.
+  bool external;
+  Standardised series;
+  double spread;  ///< Roughly the interquartile range of the standardised series.
+  std::vector<CovariateColumn> covariates;
+  std::vector<Replicate> replicates;  ///< At least one.
+  bool has_missing = false;
+};
+
+}  // namespace tarma::detail

@@ -1,0 +1,132 @@
+#include "estimate/estimator.hpp"
+
+#include <cmath>
+
+#include "data/checks.hpp"
+#include "data/suspects.hpp"
+
+namespace tarma::detail {
+namespace {
+
+/// The regressors among the first `count` on which a column of the triangle depends.
+Regressors explaining(const Regressors& regressors, const MatrixXd& root, Index count,
+                      Index column) {
+  const VectorXd combination = root.topLeftCorner(count, count)
+                                   .triangularView<Eigen::Upper>()
+                                   .solve(root.col(column).head(count));
+  Regressors needed;
+  for (Index j = 0; j < count; ++j) {
+    if (std::abs(combination[j]) * root.col(j).norm() > 1e-6 * root.col(column).norm()) {
+      needed.push_back(regressors[j]);
+    }
+  }
+  return needed;
+}
+
+std::string quoted_names(const Regressors& regressors, const Sample& sample) {
+  std::string names;
+  for (const Regressor& regressor : regressors) {
+    names += message(names.empty() ? "'" : ", '", name_of(regressor, sample), "'");
+  }
+  return names;
+}
+
+void require_information(const Regression& regression, const LeastSquares& fit) {
+  const Sample& sample = *regression.rows.sample;
+  const int independent = fit.independent_regressors();
+  const bool is_exact = sample.series.is_rounding(fit.ssr(independent), regression.rows.size());
+  if (!is_exact && independent == regression.columns()) return;
+
+  Regressors all;
+  for (const TermBlock& block : regression.blocks) {
+    all.insert(all.end(), block.regressors.begin(), block.regressors.end());
+  }
+  const Regressors causes =
+      explaining(all, fit.triangle(), independent, is_exact ? std::ssize(all) : independent);
+  const bool by_covariates = count_of(causes, Regressor::covariate) > 0;
+  if (is_exact && by_covariates) {
+    throw InvalidSeries(message("the series is an exact linear function of ",
+                                quoted_names(causes, sample), ", so there is no noise left. A ",
+                                "covariate must not be the series itself: leave it out"));
+  }
+  if (is_exact) {
+    throw InvalidSeries(
+        "the series is constant or exactly linear in its own past, to within rounding, so there is "
+        "no noise to test. " +
+        blame_suspect(sample.x) +
+        "Check that it is the measured series, and not a time index or a formula");
+  }
+  const Regressor dependent = all[independent];
+  if (dependent.kind != Regressor::covariate && !by_covariates) {
+    throw InvalidSeries(message("lag ", dependent.index, " of the series is constant or an exact ",
+                                "linear function of the earlier lags. ", blame_suspect(sample.x),
+                                "Use a lower order"));
+  }
+  throw InvalidSeries(
+      message("the regressors are collinear: over the ", regression.rows.size(), " rows used, '",
+              name_of(dependent, sample), "' is ",
+              causes.empty() ? "constant" : "a linear function of " + quoted_names(causes, sample),
+              ". Leave one of these terms out"));
+}
+
+}  // namespace
+
+Index Regression::columns() const {
+  Index count = 0;
+  for (const TermBlock& block : blocks) count += std::ssize(block.regressors);
+  return count;
+}
+
+MatrixXd Regression::jacobian(RowNumbers numbers) const {
+  MatrixXd j(std::ssize(numbers), columns());
+  Index column = 0;
+  for (const TermBlock& block : blocks) {
+    auto part = j.middleCols(column, std::ssize(block.regressors));
+    part = rows.matrix(block.regressors, numbers);
+    for (Index i = 0; block.regime >= 0 && i < j.rows(); ++i) {
+      if (regimes[numbers[i]] != block.regime) part.row(i).setZero();
+    }
+    column += part.cols();
+  }
+  return j;
+}
+
+LeastSquares Regression::factorise(Monitor& monitor) const {
+  const auto k = static_cast<int>(columns());
+  LeastSquares fit(rows.size(), k, monitor);
+  for (Index first = 0; first < rows.size(); first += rows_at_once) {
+    const auto numbers = rows.numbers(first, rows_at_once);
+    const MatrixXd j = jacobian(numbers);
+    const VectorXd y = rows.response(numbers);
+    for (Index i = 0; i < y.size(); ++i) {
+      const double root = weights.empty() ? 1.0 : std::sqrt(weights[first + i]);
+      fit.add([&](int c) { return root * (c < k ? j(i, c) : y[i]); });
+    }
+  }
+  return fit;
+}
+
+VectorXd Regression::residuals(const VectorXd& coefficients, Monitor& monitor) const {
+  VectorXd e(rows.size());
+  for (Index first = 0; first < rows.size(); first += rows_at_once) {
+    if (first > 0) checkpoint(monitor);
+    const auto numbers = rows.numbers(first, rows_at_once);
+    const MatrixXd j = jacobian(numbers);
+    auto part = e.segment(first, j.rows());
+    part = rows.response(numbers);
+    // A column at a time, since seeded resamples depend on the order of these roundings.
+    for (Index c = 0; c < j.cols(); ++c) part -= coefficients[c] * j.col(c);
+  }
+  return e;
+}
+
+Estimate estimate(const Regression& regression, Monitor& monitor) {
+  const LeastSquares fit = regression.factorise(monitor);
+  require_information(regression, fit);
+  const Index k = regression.columns();
+  const VectorXd coefficients = fit.solution();
+  return {coefficients, regression.residuals(coefficients, monitor), fit.ssr(static_cast<int>(k)),
+          fit.triangle().topLeftCorner(k, k)};
+}
+
+}  // namespace tarma::detail

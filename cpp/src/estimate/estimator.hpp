@@ -1,0 +1,41 @@
+// Least squares on the rows of a design: the paper's restricted estimator, and every final fit.
+#pragma once
+
+#include "estimate/least_squares.hpp"
+#include "model/rows.hpp"
+
+namespace tarma::detail {
+
+/// In the standardised units of the sample.
+struct Estimate {
+  VectorXd coefficients;
+  VectorXd residuals;  ///< For each row, without its weight.
+  double ssr = 0.0;    ///< With the weights.
+  MatrixXd root;       ///< The triangle R with R'R = J'WJ, where J is the Jacobian.
+};
+
+/// Regressors that apply only in one regime, or in all if `regime` is negative.
+struct TermBlock {
+  Regressors regressors;
+  int regime = -1;
+};
+
+/// A linear regression: the blocks' regressors side by side.
+struct Regression {
+  const Rows& rows;
+  std::vector<TermBlock> blocks;
+  std::span<const int> regimes{};     ///< Of each row. Needed if a block has a regime.
+  std::span<const double> weights{};  ///< Of each row's squared residual. Empty for all ones.
+
+  [[nodiscard]] Index columns() const;
+  /// Minus the derivative of these rows' residuals in the coefficients.
+  [[nodiscard]] MatrixXd jacobian(RowNumbers numbers) const;
+  [[nodiscard]] LeastSquares factorise(Monitor& monitor) const;
+  /// y - J b, the paper's equation (5).
+  [[nodiscard]] VectorXd residuals(const VectorXd& coefficients, Monitor& monitor) const;
+};
+
+/// Throws InvalidSeries, naming the columns, if the regressors are dependent or leave no noise.
+Estimate estimate(const Regression& regression, Monitor& monitor);
+
+}  // namespace tarma::detail

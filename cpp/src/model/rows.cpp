@@ -1,0 +1,132 @@
+#include "model/rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "data/checks.hpp"
+
+namespace tarma::detail {
+namespace {
+
+/// How far back a row reads one column.
+struct Reading {
+  const double* column;
+  std::set<Index> lags;
+};
+
+std::vector<Reading> readings(const Sample& sample, const Design& design) {
+  Reading series{sample.x.data(), {0, design.differenced ? 1 : 0}};
+  Reading variable{sample.variable.data(), {}};
+  std::vector<Reading> all;
+  std::vector<Regressors> groups = design.regimes;
+  groups.push_back(design.common);
+  for (const Regressors& regressors : groups) {
+    for (const auto& [kind, index] : regressors) {
+      if (kind == Regressor::lag) series.lags.insert(index);
+      if (kind == Regressor::change) series.lags.insert({index, index + 1});
+      if (kind == Regressor::covariate)
+        all.push_back({sample.covariates[index].values.data(), {0}});
+    }
+  }
+  for (const int delay : design.delays) {
+    for (Index j = 0; j < std::ssize(design.weights); ++j) {
+      if (design.weights[j] != 0.0) variable.lags.insert(delay + j);
+    }
+  }
+  all.push_back(std::move(series));
+  all.push_back(std::move(variable));
+  return all;
+}
+
+}  // namespace
+
+Rows::Rows(const Sample& observed, const Design& design, Monitor& monitor)
+    : sample(&observed), differenced(design.differenced) {
+  const Index reach = design.reach();
+  times.reserve(std::max<Index>(sample->length() - reach, 0));
+  Index first = 0;
+  for (const Replicate& replicate : sample->replicates) {
+    for (Index t = first + reach; t < first + replicate.length; ++t) {
+      times.push_back(static_cast<std::uint32_t>(t));
+    }
+    first += replicate.length;
+  }
+  if (!sample->has_missing) return;
+  for (const Reading& reading : readings(*sample, design)) {
+    for (const Index lag : reading.lags) {
+      checkpoint(monitor);
+      const auto is_missing = [&](Index t) { return std::isnan(reading.column[t - lag]); };
+      lost += static_cast<Index>(std::erase_if(times, is_missing));
+    }
+  }
+}
+
+VectorXd Rows::response(RowNumbers rows) const {
+  return matrix({{differenced ? Regressor::change : Regressor::lag, 0}}, rows);
+}
+
+MatrixXd Rows::matrix(const Regressors& regressors, RowNumbers rows) const {
+  MatrixXd z(std::ssize(rows), std::ssize(regressors));
+  const double* x = sample->series.values.data();
+  for (Index j = 0; const Regressor& regressor : regressors) {
+    const int index = regressor.index;
+    const auto fill = [&](auto value_at) {
+      for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(Index{times[rows[i]]});
+    };
+    if (regressor.kind == Regressor::constant) {
+      z.col(j).setOnes();
+    } else if (regressor.kind == Regressor::covariate) {
+      fill([&](Index t) { return sample->covariates[index].values[t]; });
+    } else if (regressor.kind == Regressor::change) {
+      fill([&](Index t) { return x[t - index] - x[t - index - 1]; });
+    } else {
+      fill([&](Index t) { return x[t - index]; });
+    }
+    ++j;
+  }
+  return z;
+}
+
+std::vector<std::uint32_t> Rows::numbers(Index first, Index count) const {
+  std::vector<std::uint32_t> rows(std::min(count, size() - first));
+  std::iota(rows.begin(), rows.end(), static_cast<std::uint32_t>(first));
+  return rows;
+}
+
+std::vector<double> Rows::threshold_values(const Design& design, int delay) const {
+  std::vector<double> q(times.size());
+  for (Index j = 0; j < std::ssize(design.weights); ++j) {
+    const double weight = design.weights[j];
+    if (weight == 0.0) continue;
+    for (Index i = 0; i < size(); ++i) q[i] += weight * sample->variable[times[i] - delay - j];
+  }
+  return q;
+}
+
+std::vector<std::int32_t> Rows::earlier_rows(int order) const {
+  std::vector<std::int32_t> earlier(size() * order, -1);
+  auto replicate = sample->replicates.begin();
+  Index first_time = 0;
+  for (Index row = 0; row < size(); ++row) {
+    while (times[row] >= first_time + replicate->length) first_time += (replicate++)->length;
+    for (Index other = row - 1; other >= 0 && times[other] >= first_time; --other) {
+      const Index lag = times[row] - times[other];
+      if (lag > order) break;
+      earlier[row * order + lag - 1] = static_cast<std::int32_t>(other);
+    }
+  }
+  return earlier;
+}
+
+void Rows::require(Index needed, const char* task) const {
+  if (size() >= needed) return;
+  throw InvalidSeries(
+      message("too few complete rows to ", task, ": there are ", size(), " and it needs at least ",
+              needed, ". Of the ", sample->length(), " values, the lags and delay use up ",
+              sample->length() - size() - lost, " and missing values cost ", lost,
+              " more. Lower the order or the delay, use fewer covariates, or fill in the gaps"));
+}
+
+}  // namespace tarma::detail

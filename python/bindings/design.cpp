@@ -1,0 +1,46 @@
+#include "convert.hpp"
+
+namespace tarma::bindings {
+
+py::object field_or_none(py::handle fields, const char* name) { return fields.attr("get")(name); }
+
+DesignOptions to_design(py::handle settings, py::handle series) {
+  DesignOptions design;
+  const auto switched = settings["switch"].cast<std::set<std::string>>();
+  std::set<std::string> columns;
+  if (const py::object exog = field_or_none(series, "exog"); !exog.is_none()) {
+    const auto names = series["exog_names"].cast<std::vector<std::string>>();
+    const std::size_t length = view(exog).size() / std::max<std::size_t>(names.size(), 1);
+    for (const std::string& name : names) {
+      design.exog.push_back({view(exog).subspan(design.exog.size() * length, length), name,
+                             switched.contains("exog") || switched.contains(name)});
+      columns.insert(name);
+    }
+  }
+  if (settings["missing"].cast<std::string>() == "skip") design.missing = Missing::skip;
+  design.trend = settings["trend"].cast<bool>();
+  if (const auto season = settings["season"].cast<std::optional<std::pair<double, int>>>()) {
+    design.season = Season{season->first, season->second};
+  }
+  // A column of exog may be called "trend" or "season" where the model has no such term.
+  const auto names_term = [&](const char* name, bool exists) {
+    return switched.contains(name) && (exists || !columns.contains(name));
+  };
+  design.switching = {switched.contains("const"), switched.contains("ar"), switched.contains("ma"),
+                      names_term("trend", design.trend),
+                      names_term("season", design.season.has_value())};
+  design.threshold_weights = settings["threshold_weights"].cast<std::vector<double>>();
+
+  if (const py::object parts = field_or_none(series, "replicates"); !parts.is_none()) {
+    const auto lengths = parts["lengths"].cast<std::vector<std::int64_t>>();
+    const auto first_times = parts["first_times"].cast<std::vector<std::int64_t>>();
+    for (const py::handle name : parts["names"]) {
+      const std::size_t i = design.replicates.size();
+      design.replicates.push_back({lengths.at(i), first_times.at(i), py::str(name)});
+    }
+    design.own_intercepts = parts["own_intercepts"].cast<bool>();
+  }
+  return design;
+}
+
+}  // namespace tarma::bindings
