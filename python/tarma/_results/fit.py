@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +14,12 @@ from .._input.series import Series
 from .._model import Model, Regime
 from .._options.checks import number, share
 from .diagnostics import Diagnostics, diagnose
-from .forecast import Forecast, run_forecast
+from .fit_uses import FitUses
 from .report import Report, Reportable, fields_dict, format_threshold, titled
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FitResult(Reportable):
+class FitResult(FitUses, Reportable):
     """What `fit` found.
 
     Attributes
@@ -141,43 +138,6 @@ class FitResult(Reportable):
         By default ``lags`` is ``10 * log10(nobs)``, but at most a quarter of ``nobs``.
         """
         return diagnose(self, lags)
-
-    def forecast(
-        self,
-        steps: int,
-        *,
-        level: float = 0.95,
-        n_paths: int = 10_000,
-        innovations: Literal["gaussian", "resample"] = "gaussian",
-        threshold_variable: Any = None,
-        rng: Any = None,
-    ) -> Forecast:
-        """Forecasts ``steps`` values by simulating ``n_paths`` futures.
-
-        Parameters
-        ----------
-        level
-            The chance that the band covers, if the estimates are taken as true.
-        innovations
-            Gaussian errors, or the centred residuals drawn with replacement.
-        threshold_variable
-            If the fit had one, its values from the first step on. ``steps - delay`` are needed.
-            The fitted values may precede them. A pandas index locates the first step.
-        rng
-            Anything that ``numpy.random.default_rng`` takes.
-        """
-        return run_forecast(self, steps, level, n_paths, innovations, threshold_variable, rng)
-
-    def plot(self, kind: str = "regimes", ax: Axes | None = None) -> Axes:
-        """Draws one view of the fit.
-
-        ``"regimes"`` is the series, marked by regime, and ``"profile"`` the SSR at each threshold.
-        ``"acf"``, ``"pacf"``, ``"acf-squared"`` and ``"pacf-squared"`` are correlograms of the
-        residuals. ``"spectrum"`` and ``"density"`` set the data against a long simulation.
-        """
-        from .._plots import fit
-
-        return fit.draw(self, kind, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result, ready for JSON."""
