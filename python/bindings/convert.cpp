@@ -5,11 +5,6 @@
 namespace tarma::bindings {
 namespace {
 
-Regime to_regime(py::handle regime) {
-  return {regime.attr("const").cast<double>(), regime.attr("ar").cast<std::map<int, double>>(),
-          regime.attr("ma").cast<std::map<int, double>>(), regime.attr("sigma").cast<double>()};
-}
-
 Bootstrap to_bootstrap(py::handle name) {
   static const std::map<std::string, Bootstrap> by_name{
       {"iid", Bootstrap::iid},
@@ -50,23 +45,6 @@ Criterion to_criterion(py::handle name) {
 Trim to_trim(py::handle pair) {
   const auto [lower, upper] = pair.cast<std::pair<double, double>>();
   return {lower, upper};
-}
-
-Model to_model(py::handle model) {
-  const py::object upper = model.attr("upper");
-  return {to_regime(model.attr("lower")),
-          upper.is_none() ? std::nullopt : std::optional(to_regime(upper)),
-          model.attr("threshold").cast<double>(), model.attr("delay").cast<int>(),
-          model.attr("external").cast<bool>()};
-}
-
-py::dict from_regime(const Regime& regime) {
-  py::dict fields;
-  fields["const"] = regime.constant;
-  fields["ar"] = regime.ar;
-  fields["ma"] = regime.ma;
-  fields["sigma"] = regime.sigma;
-  return fields;
 }
 
 TestOptions to_test_options(const py::dict& settings, py::handle reporter) {

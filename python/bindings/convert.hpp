@@ -30,6 +30,8 @@ DesignOptions to_design(py::handle settings, py::handle series);
 Criterion to_criterion(py::handle name);
 Trim to_trim(py::handle pair);
 Model to_model(py::handle model);
+/// An instance of the Python class.
+py::object from_model(const Model& model);
 py::dict from_regime(const Regime& regime);
 /// From the TestSettings of _options.py.
 TestOptions to_test_options(const py::dict& settings, py::handle reporter);

@@ -5,6 +5,11 @@
 namespace tarma::bindings {
 namespace {
 
+Regime to_regime(py::handle regime) {
+  return {regime.attr("const").cast<double>(), regime.attr("ar").cast<std::map<int, double>>(),
+          regime.attr("ma").cast<std::map<int, double>>(), regime.attr("sigma").cast<double>()};
+}
+
 py::array run_simulation(py::handle model, std::int64_t n, std::int64_t size, std::int64_t burn_in,
                          py::handle innovations, py::handle variable, std::uint64_t seed) {
   const SimulationOptions options{.size = size,
@@ -42,6 +47,57 @@ py::dict run_forecast(py::handle model, py::handle residuals, py::handle x, py::
 }
 
 }  // namespace
+
+Model to_model(py::handle model) {
+  Model result{.lower = to_regime(model.attr("lower")),
+               .delay = model.attr("delay").cast<int>(),
+               .external = model.attr("external").cast<bool>()};
+  if (const py::object upper = model.attr("upper"); !upper.is_none()) {
+    result.upper = to_regime(upper);
+  }
+  for (const py::handle regime : model.attr("middle")) result.middle.push_back(to_regime(regime));
+  if (const py::object threshold = model.attr("threshold"); result.middle.empty()) {
+    result.threshold = threshold.cast<double>();
+  } else {
+    const auto thresholds = threshold.cast<std::vector<double>>();
+    result.threshold = thresholds.at(0);
+    result.higher_thresholds.assign(thresholds.begin() + 1, thresholds.end());
+  }
+  if (const py::object weights = model.attr("threshold_weights"); !weights.is_none()) {
+    result.threshold_weights = weights.cast<std::vector<double>>();
+  }
+  return result;
+}
+
+py::dict from_regime(const Regime& regime) {
+  py::dict fields;
+  fields["const"] = regime.constant;
+  fields["ar"] = regime.ar;
+  fields["ma"] = regime.ma;
+  fields["sigma"] = regime.sigma;
+  return fields;
+}
+
+py::object from_model(const Model& model) {
+  const py::module_ classes = py::module_::import("tarma._model");
+  const auto instance = [&](const Regime& regime) {
+    return classes.attr("Regime")(**from_regime(regime));
+  };
+  std::vector<double> thresholds{model.threshold};
+  thresholds.insert(thresholds.end(), model.higher_thresholds.begin(),
+                    model.higher_thresholds.end());
+  py::list middle;
+  for (const Regime& regime : model.middle) middle.append(instance(regime));
+  py::dict fields;
+  fields["lower"] = instance(model.lower);
+  if (model.upper) fields["upper"] = instance(*model.upper);
+  fields["threshold"] = thresholds;
+  fields["delay"] = model.delay;
+  fields["external"] = model.external;
+  fields["middle"] = middle;
+  if (!model.threshold_weights.empty()) fields["threshold_weights"] = model.threshold_weights;
+  return classes.attr("Model")(**fields);
+}
 
 void bind_model(py::module_& module) {
   module.def("check_model", [](py::handle model) { detail::check_model(to_model(model)); });

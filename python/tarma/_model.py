@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, cast
 
 from . import _core
 from ._input.numbers import Floats, as_array, as_floats, check_container
 from ._input.series import read_column
-from ._options import checks
+from ._options import checks, design
 from ._results.report import jsonable
 
 
@@ -45,29 +45,62 @@ class Regime:
         return hash((self.const, tuple(self.ar.items()), tuple(self.ma.items()), self.sigma))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model:
     """``lower`` applies when ``x[t - delay] <= threshold``, and ``upper`` otherwise.
 
     Without ``upper`` the model is linear. If ``external``, another series sets the regime in place
     of x, and the delay may be 0.
+
+    ``middle`` lists further regimes between the two. ``threshold`` then holds the upper end of
+    every regime but the last, in ascending order. With ``threshold_weights`` w, the regime is set
+    by ``sum(w[j] x[t - delay - j])``, so that ``(1, -1)`` gives a momentum model.
+
+    Examples
+    --------
+    >>> outer, inner = tarma.Regime(ar=[0.5]), tarma.Regime(ar=[1.0])
+    >>> band = tarma.Model(outer, outer, threshold=(-1, 1), middle=[inner])
+    >>> band.boundaries, len(band.regimes)
+    ((-1.0, 1.0), 3)
     """
 
     lower: Regime
     upper: Regime | None = None
-    threshold: float = 0.0
+    threshold: float | Any = 0.0  # a tuple only with middle, so that a float needs no narrowing
     delay: int = 1
     external: bool = False
+    middle: Sequence[Regime] = field(default=(), kw_only=True)
+    threshold_weights: Sequence[float] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not (isinstance(self.lower, Regime) and isinstance(self.upper, Regime | None)):
             raise TypeError("lower and upper must each be a Regime, such as Regime(ar=[0.5])")
+        middle = _read_middle(self.middle)
+        weights = self.threshold_weights
         vars(self).update(
-            threshold=checks.number("threshold", self.threshold),
+            threshold=_read_threshold(self.threshold, len(middle)),
             delay=checks.integer("delay", self.delay),
             external=checks.flag("external", self.external),
+            middle=middle,
+            threshold_weights=None if weights is None else design.weights(weights),
         )
         _core.check_model(self)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in self._names_in_use())
+        return f"{type(self).__name__}({shown})"
+
+    @property
+    def regimes(self) -> tuple[Regime, ...]:
+        """Every regime, the lowest first."""
+        return (self.lower,) if self.upper is None else (self.lower, *self.middle, self.upper)
+
+    @property
+    def boundaries(self) -> tuple[float, ...]:
+        """The thresholds between the regimes, ascending. A linear model has none."""
+        if self.upper is None:
+            return ()
+        return tuple(cast("Any", self.threshold)) if self.middle else (self.threshold,)
 
     def simulate(
         self,
@@ -117,7 +150,30 @@ class Model:
 
     def to_dict(self) -> dict[str, Any]:
         """The model, ready for JSON."""
-        return dict(jsonable(asdict(self)))
+        values = asdict(self)
+        return {name: jsonable(values[name]) for name in self._names_in_use()}
+
+    def _names_in_use(self) -> list[str]:
+        return [each.name for each in fields(self) if not each.kw_only or getattr(self, each.name)]
+
+
+def _read_middle(middle: Any) -> tuple[Regime, ...]:
+    regimes = tuple(checks.at_most("middle", middle, 100)) if checks.is_several(middle) else None
+    if regimes is None or not all(isinstance(regime, Regime) for regime in regimes):
+        raise TypeError("middle must be a list of regimes, such as [Regime(ar=[0.5])]")
+    return regimes
+
+
+def _read_threshold(threshold: Any, middle: int) -> float | tuple[float, ...]:
+    given = checks.at_most("threshold", threshold, 101) if checks.is_several(threshold) else None
+    values = tuple(checks.number("threshold", value) for value in given or [threshold])
+    if len(values) != middle + 1:
+        raise ValueError(
+            f"{middle + 2} regimes need {middle + 1} threshold{'s' * (middle > 0)}, but threshold "
+            f"has {len(values)}. Each regime between lower and upper goes in middle, as in "
+            "Model(lower, upper, threshold=(-1, 1), middle=[regime])"
+        )
+    return values if middle else values[0]
 
 
 def _by_lag(name: str, terms: Any) -> dict[int, float]:

@@ -26,14 +26,36 @@ void check_regime(const Regime& regime) {
   }
 }
 
+void check_thresholds(const Model& model) {
+  if (!model.middle.empty() && !model.upper) {
+    throw InvalidOption("a model with middle regimes needs an upper one too");
+  }
+  if (model.higher_thresholds.size() != model.middle.size()) {
+    throw InvalidOption(message("higher_thresholds must have one value for each of the ",
+                                model.middle.size(), " middle regimes, but has ",
+                                model.higher_thresholds.size()));
+  }
+  std::vector<double> thresholds{model.threshold};
+  thresholds.insert(thresholds.end(), model.higher_thresholds.begin(),
+                    model.higher_thresholds.end());
+  for (std::size_t i = 0; i < thresholds.size(); ++i) {
+    if (!std::isfinite(thresholds[i])) {
+      throw InvalidOption(message("threshold must be finite, but is ", thresholds[i]));
+    }
+    if (i > 0 && thresholds[i] <= thresholds[i - 1]) {
+      throw InvalidOption(message("the thresholds must ascend, but ", thresholds[i], " follows ",
+                                  thresholds[i - 1]));
+    }
+  }
+}
+
 }  // namespace
 
 void check_model(const Model& model) {
   check_regime(model.lower);
   if (model.upper) check_regime(*model.upper);
-  if (!std::isfinite(model.threshold)) {
-    throw InvalidOption(message("threshold must be finite, but is ", model.threshold));
-  }
+  for (const Regime& regime : model.middle) check_regime(regime);
+  check_thresholds(model);
   check_delays(model.delay, model.external);
 }
 
