@@ -29,7 +29,7 @@ py::array to_array(std::vector<double>&& values) {
   if (values.size() <= 4096) {
     py::array_t<double> array(std::ssize(values));
     std::ranges::copy(values, array.mutable_data());  // NumPy's copy would let go of the GIL
-    return std::move(array);
+    return array;
   }
   auto owned = std::make_unique<std::vector<double>>(std::move(values));
   const py::capsule owner(owned.get(),
