@@ -205,7 +205,8 @@ def _common_span(columns: dict[str, Column]) -> tuple[int, int]:
             raise ValueError(f"every value of {name} is missing. Check how it was read")
         begin, end = max(begin, first), min(end, last)
     if begin >= end and len(columns) > 1:
-        raise ValueError(f"there is no time at which {' and '.join(columns)} all have values")
+        each = "both" if len(columns) == 2 else "all"
+        raise ValueError(f"there is no time at which {' and '.join(columns)} {each} have values")
     return begin, end
 
 

@@ -36,8 +36,9 @@ def read_column(data: Any, what: str, limit: int = _core.MAX_LENGTH) -> Column:
 
 def unchecked_column(data: Any, what: str, limit: int = _core.MAX_LENGTH) -> Column:
     """One column of floats, whose labels have yet to be read."""
-    if isinstance(data, Column):
-        return data._replace(values=unchecked_column(data.values, what, limit).values)
+    if isinstance(data, Column):  # of a table
+        check_container(data.values, what, limit)
+        return data._replace(values=as_floats(data.values, what, data.labels))
     labels, shown = pandas_index(data), True
     if is_data_array(data) and data.ndim:
         time = time_dimension(data, what)
@@ -79,7 +80,7 @@ def read_exog(data: Any) -> list[Column]:
     """The covariates. A column's name is text, or None if the user gave it none."""
     if data is None:
         return []
-    if isinstance(data, list | tuple):
+    if isinstance(data, list | tuple) and not isinstance(data, Column):
         if any(hasattr(item, "to_numpy") for item in data):
             raise TypeError("exog is a list of series. Pass a mapping from names to them")
         data = as_array(data, "exog")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,20 @@ def future_exog(fitted: Series, data: Any, count: int) -> Floats:
         own = past._replace(values=past.values[i : i + 1], after=after)
         rows.append(_future(own, [column], [what], count))
     return np.vstack(rows)
+
+
+def forecast_labels(fitted: Series, steps: int, *given: Any) -> Any:
+    """As `future_labels`, but leaves out the holidays that the future values `given` leave out."""
+    axis = last_axis(fitted.labels)
+    if axis is None or not axis.has_holidays:
+        return None if axis is None else axis.following(steps)
+    for labels in map(pandas_index, given):
+        if labels is not None and labels.dtype == axis.labels.dtype:
+            with suppress(ValueError):
+                known = labels[_by_label(axis, TimeAxis(labels), steps, "")]
+                rest = axis.extended(known).following(steps - len(known))
+                return None if rest is None else known.append(rest).set_names(axis.labels.names)
+    return axis.following(steps)
 
 
 def _past(fitted: Series, values: Floats, rows: slice) -> _Past:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -98,7 +99,10 @@ def _find_label(labels: Any, wanted: Any) -> int | None:
         if not isinstance(wanted, bool):
             return int(np.arange(len(labels))[labels.get_loc(wanted)].flat[0])
     with suppress(TypeError, ValueError, IndexError):
-        found = int(TimeAxis(labels).find(TimeAxis(pandas().Index([wanted])))[0])
+        axis = TimeAxis(labels)
+        if isinstance(wanted, str) and re.fullmatch(r"\d{4}", wanted):
+            wanted = int(wanted) if axis.reading.wall is None else f"{wanted}-01"
+        found = int(axis.find(TimeAxis(pandas().Index([wanted])))[0])
         return found if found >= 0 else None
     return None
 

@@ -25,8 +25,8 @@ def first_new_position(
         if any(not np.array_equal(futures[0], other, equal_nan=True) for other in futures):
             raise ValueError(f"{what} repeats the fitted values at several places. {remedy}")
         return ends[0]
-    if length >= size + count:
-        starts = {*usual, length - count - size}
+    if length >= max(size, count + min(size, count)):  # too many to be only the future
+        starts = {*usual, max(length - count - size, 0), *_likeliest_start(past, given)}
         if any(resembles(past, given[:, start : start + size]) for start in starts):
             raise ValueError(
                 f"{what} seems to hold the fitted values, but they have changed, so the place of "
@@ -55,6 +55,19 @@ def resembles(past: Floats, other: Floats) -> bool:
             if np.corrcoef(old, new)[0, 1] > 0.8:
                 return True
     return False
+
+
+def _likeliest_start(past: Floats, given: Floats) -> list[int]:
+    """Where the changes in `given` are much like the first changes in the past, if anywhere."""
+    row = np.argmax([len(np.unique(values)) for values in past])
+    with np.errstate(all="ignore"):
+        old, new = (np.nan_to_num(np.diff(values[row])) for values in (past, given))
+        if len(old) < 3:
+            return []
+        new, old = new[: len(new) - max(len(old) - 200, 0)], old[:200]
+        power = np.correlate(new**2, np.ones(len(old))) * (old @ old)
+        likeness = np.nan_to_num(np.correlate(new, old) / np.sqrt(power))
+    return [int(likeness.argmax())] if likeness.max() > 0.6 else []
 
 
 def _repeats(past: Floats, other: Floats) -> bool:

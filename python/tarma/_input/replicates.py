@@ -73,9 +73,10 @@ def end_to_end(
             column = unchecked_column(own[name], f"threshold_variable of {_called(name)}")
             variables[name] = [_unnamed(column, name)]
     elif variable is not None:
-        if isinstance(variable, Mapping):
+        if isinstance(variable, Mapping) or len(getattr(variable, "columns", "")) > 1:
+            given = list(split(variable, "threshold_variable"))
             raise ValueError(
-                f"threshold_variable is for {list(variable)!r:.200}, but the replicates are "
+                f"threshold_variable is for {given!r:.200}, but the replicates are "
                 f"{list(columns)!r:.200}. Give one for each of them, or one series for them all"
             )
         shared = unchecked_column(variable, "threshold_variable")

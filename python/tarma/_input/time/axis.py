@@ -8,14 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..numbers import place
 from .calendars import Calendar, even, even_dates, monthly
-from .forms import readings
-from .levels import StackedError, level_readings
-from .reading import DAY, BadLabelError, Reading, pandas, stamps
+from .order import forward_readings
+from .reading import DAY, Reading, pandas, stamps
 from .sessions import weekly
 
-_AS_IT_IS = "if the order is right as it is, pass the values alone, with to_numpy()"
 _LAST_DATE = 2_932_897 * DAY  # the end of 9999
 
 
@@ -26,32 +23,11 @@ class TimeAxis:
     """
 
     def __init__(self, labels: Any, what: str = "the series", start: int = 0) -> None:
-        self.labels, self._what, self._start = labels, what, start
-        self._refuse_blanks()
-        try:
-            found = (readings if labels.nlevels == 1 else level_readings)(labels)
-            options = [r for r in found if r.times is not None] if len(labels) else []
-        except BadLabelError as error:
-            raise ValueError(
-                f"the index of {what} has {self._place(error.args[0])}, which is not a time. If "
-                "that row is a summary or a note, drop it; otherwise correct its label"
-            ) from None
-        except StackedError as error:
-            level = labels.names[error.args[0]] or error.args[0]
-            raise ValueError(
-                f"the index of {what} stacks several series, told apart by its level {level!r}. "
-                f"Give each a column with unstack({level!r}), and pass that to suplm_panel or "
-                "Replicates; if it is one series in time order, pass to_numpy()"
-            ) from None
-        forwards = [r for r in options if (r.times[1:] > r.times[:-1]).all()]
-        if not forwards:
-            self._refuse_disorder(options)
+        self.labels, self._what = labels, what
+        forwards = forward_readings(labels, what, start)
         self.reading = forwards[0] if forwards else Reading(None)
         if len(forwards) > 1:
-            self.reading, self.calendar = min(
-                ((reading, _find_calendar(reading)) for reading in forwards),
-                key=lambda pair: _oddness(pair[1]),
-            )
+            self.reading, self.calendar = _most_regular(forwards)
 
     @cached_property
     def calendar(self) -> Calendar | None:
@@ -85,7 +61,10 @@ class TimeAxis:
 
     @property
     def periods(self) -> tuple[float, ...]:
-        return self.calendar.periods if self.calendar else ()
+        if self.calendar is None:
+            return ()
+        cycle = self.reading.cycle / self.calendar.step
+        return (cycle,) if cycle >= 2 else self.calendar.periods
 
     def absent(self, begin: int, end: int) -> Any:
         """The labels that are due between those at `begin` and `end - 1`."""
@@ -98,7 +77,8 @@ class TimeAxis:
     def first_absent(self, position: int) -> Any:
         """The label that is due after the one at `position`."""
         assert self.calendar is not None
-        return self._write(self._times_at(self.calendar.slots[position : position + 1] + 1))[0]
+        slot = self.calendar.slots[position : position + 1] + 1
+        return self._write(self._times_at(slot)).tolist()[0]
 
     def following(self, steps: int) -> Any:
         """The next labels, or None if they cannot be told."""
@@ -118,7 +98,10 @@ class TimeAxis:
 
     def extended(self, later: Any) -> TimeAxis:
         """These labels settle how the later ones are read, which a few alone may not."""
-        return TimeAxis(self.labels.append(later), self._what)
+        labels = self.labels
+        if getattr(labels, "unit", None) == "ns" and hasattr(later, "unit"):  # which ends in 2262
+            labels = labels.as_unit(later.unit)
+        return TimeAxis(labels.append(later), self._what)
 
     def leads_to(self, other: TimeAxis) -> bool:
         """Whether the first label there can be the next after the last one here."""
@@ -141,6 +124,8 @@ class TimeAxis:
             return np.full(len(wanted.labels), -1)
         if not self.labels.dtype.kind == wanted.labels.dtype.kind == "M":
             found = _equal_labels(self.labels, wanted.labels)
+            if found.max() >= 0 and self.labels.inferred_type == "string":
+                return found  # one spelling, which a few labels alone may leave ambiguous
             if (found >= 0).all() or not (mine.write and theirs.write) or mine.kind != theirs.kind:
                 return found
         elif mine.kind != theirs.kind:
@@ -156,6 +141,8 @@ class TimeAxis:
         """From the first label here to the first there. None if they share no calendar."""
         if (found := int(self.find(other)[0])) >= 0:
             return int(self.ticks[found])
+        if (found := int(other.find(self)[0])) >= 0:
+            return -int(other.ticks[found])
         if self.calendar is None or self.reading.kind != other.reading.kind:
             return None
         if other.reading.times is None:
@@ -204,46 +191,6 @@ class TimeAxis:
         assert self.reading.write is not None
         return self.reading.write(times).set_names(self.labels.names)
 
-    def _place(self, position: int) -> str:
-        return place(position, self.labels, self._start)
-
-    def _refuse_blanks(self) -> None:
-        labels = self.labels
-        blank = labels.isna() if labels.nlevels == 1 else (np.array(labels.codes) < 0).any(axis=0)
-        if blank.any():
-            raise ValueError(
-                f"the index of {self._what} has no label at position "
-                f"{self._start + blank.argmax()}. Fill it in, or drop that row if it is blank"
-            )
-
-    def _refuse_disorder(self, options: list[Reading]) -> None:
-        labels, index = self.labels, f"the index of {self._what}"
-        if not labels.is_unique:
-            raise ValueError(
-                f"{index} repeats {self._place(int(labels.duplicated().argmax()))}. Keep one value "
-                f"for each time, and give each series a column of its own; {_AS_IT_IS}"
-            )
-        if not options:
-            return
-        steps = min((np.diff(reading.times) for reading in options), key=lambda s: (s <= 0).sum())
-        first = int(np.argmax(steps <= 0))
-        if labels.inferred_type == "integer" and labels.name is None:
-            # Sorting a frame by a column leaves its row numbers out of order, and sorting those
-            # would undo the user's work.
-            remedy = (
-                "If these are row numbers and the rows are in time order, use "
-                "reset_index(drop=True); if they are times, use sort_index()"
-            )
-        elif labels.inferred_type == "string":
-            remedy = (
-                "Text does not sort as time does, so convert it with pandas.to_datetime or "
-                f"to_numeric, and then use sort_index(); {_AS_IT_IS}"
-            )
-        else:
-            remedy = f"Put it in time order with sort_index(); {_AS_IT_IS}"
-        fault = "runs backwards at" if steps[first] else "repeats"
-        raise ValueError(f"{index} {fault} {self._place(first + 1)}. {remedy}")
-
 
 def _find_calendar(reading: Reading) -> Calendar | None:
     if reading.write is None or len(reading.times) < 2:
@@ -259,10 +206,15 @@ def _find_calendar(reading: Reading) -> Calendar | None:
     return weekly(reading.wall) or (steady if steady and steady.exact else months or steady)
 
 
-def _oddness(calendar: Calendar | None) -> tuple[float, bool]:
-    if calendar is None:
-        return np.inf, True
-    return float(calendar.missing().sum()), not calendar.exact
+def _most_regular(options: list[Reading]) -> tuple[Reading, Calendar | None]:
+    ranked = []
+    for reading in options:
+        found = _find_calendar(reading)
+        oddness = (found.missing().sum(), not found.exact) if found else (np.inf, True)
+        if not any(oddness):
+            return reading, found
+        ranked.append((oddness, reading, found))
+    return min(ranked, key=lambda entry: entry[0])[1:]
 
 
 def _equal_labels(labels: Any, wanted: Any) -> Any:

@@ -40,7 +40,8 @@ def usual_step(times: Any) -> Any:
 def even(times: Any) -> Calendar | None:
     """Equal steps, up to rounding or jitter."""
     steps = np.diff(times)
-    for step, tolerance in ((usual_step(times), 1e-6), (np.median(steps), 0.3)):
+    shortest = usual_step(times)
+    for step, tolerance in ((shortest, 1e-6), (np.median(steps), 0.3), (shortest, 0.25)):
         if step <= 0 or (times[-1] - times[0]) / step > 1e15:
             return None
         single = steps[np.abs(steps / step - 1) < 0.45]
@@ -103,8 +104,9 @@ def even_dates(reading: Reading) -> Calendar | None:
     if not calendars:
         return None
 
-    def misses(found: Calendar) -> int:
-        return int((found.at(found.slots) != (wall if found.on_wall else reading.times)).sum())
+    def misses(found: Calendar) -> tuple[bool, int]:
+        times = wall if found.on_wall else reading.times
+        return not found.exact, int((found.at(found.slots) != times).sum())
 
     best = min(calendars, key=misses)
     cycles = (DAY, 7 * DAY) if best.step < DAY else (7 * DAY, YEAR)

@@ -32,12 +32,14 @@ def read_numbers(numbers: Any) -> Iterator[Reading]:
         in_months = high - low > 0.8 and np.abs(100 * numbers - hundredths).max() < 1e-6
         if in_months and are_years(numbers) and (coded := _digits(hundredths.astype(np.int64))):
             yield rewritten(coded, lambda new: new / 100)  # 1871.01 to 1871.12
+            return
     whole = numbers.astype(np.int64)
     if (whole != numbers).any():
         yield plain
         return
     if coded := _digits(whole):
         yield rewritten(coded, lambda new: new.astype(numbers.dtype))
+        return
     yield plain
     for least, most, unit, epoch in _EPOCHS:
         if least <= low and high <= most:

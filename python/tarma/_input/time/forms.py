@@ -46,7 +46,7 @@ def readings(labels: Any) -> Iterator[Reading]:
     elif labels.dtype.kind in "Mm":  # Arrow
         for reading in _objects(labels.tolist()):
             yield rewritten(reading, lambda new: pd.Index(new.tolist(), dtype=labels.dtype))
-    elif labels.dtype.kind != "b":
+    elif labels.dtype.kind not in "bc":
         yield from _objects(labels.tolist())
 
 
@@ -57,10 +57,11 @@ def refuse_summaries(items: list[Any]) -> None:
 
 
 def _objects(items: list[Any]) -> Iterator[Reading]:
-    is_text = np.array([isinstance(item, str) for item in items])
-    if is_text.any():
-        refuse_summaries(items)
-        yield from read_text([str(item).strip() for item in items])
+    if any(isinstance(item, str) for item in items):
+        found = list(read_text([str(item).strip() for item in items]))
+        if not any(reading.write for reading in found):
+            refuse_summaries(items)
+        yield from found
     elif all(isinstance(item, datetime.date) for item in items):
         yield read_date_objects(items)
     elif (typed := pandas().Index(items, tupleize_cols=False)).dtype != object:

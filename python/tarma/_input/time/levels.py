@@ -11,7 +11,7 @@ import numpy as np
 
 from .codes import FIELDS, are_years, from_fields, from_weeks, to_weeks
 from .forms import readings, refuse_summaries
-from .reading import Reading, dates, pandas, rewritten
+from .reading import DAY, HOUR, SECOND, Reading, dates, pandas, rewritten, stamps
 
 _TIME_NAME = re.compile(
     r"time|date|year|quarter|month|week|day|hour|minute|second|season|period|step|cycle"
@@ -45,23 +45,32 @@ def names_time(name: Any) -> bool:
 
 def level_readings(labels: Any) -> Iterator[Reading]:
     levels = [labels.get_level_values(i) for i in range(labels.nlevels)]
+    levels = [
+        x.categories.take(x.codes).rename(x.name) if hasattr(x, "codes") else x for x in levels
+    ]
     for level in levels:
         if level.dtype.kind not in "iufMm":
             refuse_summaries(level.tolist())
+    originals, levels = levels, [_as_integers(level) for level in levels]
     varying = [i for i, level in enumerate(levels) if level.nunique() > 1]
 
     def whole(order: list[int], fields: list[Any]) -> Any:
         given = dict(zip(order, fields, strict=True))
-        arrays = [given.get(i, level[-1:].repeat(len(fields[0]))) for i, level in enumerate(levels)]
+        arrays = [level[-1:].repeat(len(fields[0])) for level in originals]
+        for i, field in given.items():
+            arrays[i] = field if levels[i] is originals[i] else _like(field, originals[i])
         return pandas().MultiIndex.from_arrays(arrays)
 
     years = [i for i, level in enumerate(levels) if _holds_years(level)]
     order = years[:1] + [i for i in varying if i not in years[:1]]
-    # In (month, year) the years never go back, as they do in (site, year).
-    year_leads = years and (years[0] <= min(order) or levels[years[0]].is_monotonic_increasing)
+    # In (month, year) the year seldom changes. In (site, year) it does with every row.
+    year_leads = years and (years[0] <= min(order) or np.mean(np.diff(levels[years[0]]) != 0) < 0.5)
     if year_leads and len(order) > 1 and (found := _calendar([levels[i] for i in order])):
         yield rewritten(found, lambda fields: whole(order, fields))
         return
+    for i in varying:
+        if len(varying) > 1 and _names_units(levels[i]) and not levels[i].is_unique:
+            raise StackedError(i)
     for i in sorted(varying, key=lambda i: not _holds_times(levels[i])):
         if levels[i].is_unique and (found_here := list(readings(levels[i]))):
             for reading in found_here:
@@ -70,7 +79,23 @@ def level_readings(labels: Any) -> Iterator[Reading]:
             return
     if len(varying) > 1 and not any(levels[i].is_unique for i in varying):
         _refuse_stacks(levels, varying)
-        yield rewritten(_nested([levels[i] for i in varying]), lambda new: whole(varying, new))
+        parts = [levels[i] for i in varying]
+        yield rewritten(_days_and_hours(parts) or _nested(parts), lambda new: whole(varying, new))
+
+
+def _as_integers(level: Any) -> Any:
+    """Years and months also come as floats or text."""
+    if level.dtype.kind == "f" and (np.abs(level) < 1e9).all() and not (level.to_numpy() % 1).any():
+        return level.astype(np.int64)
+    if level.inferred_type == "string" and level.unique().str.fullmatch(r"\d{1,9}").all():
+        return level.astype(np.int64)
+    return level
+
+
+def _like(integers: Any, level: Any) -> Any:
+    if level.dtype.kind == "f":
+        return np.asarray(integers, float)
+    return pandas().Index(integers).astype(str).str.zfill(level.str.len().min())
 
 
 def _holds_years(level: Any) -> bool:
@@ -96,9 +121,7 @@ def _calendar(levels: list[Any]) -> Reading | None:
     spelling = next((s for s in _SPELLINGS if set(part.unique()) <= set(s)), None)
     if spelling:
         part = pandas().Index(pandas().Index(spelling).get_indexer(part) + 1, name=part.name)
-    if any(level.dtype.kind not in "iuf" or (level.to_numpy() % 1).any() for level in levels[:1]):
-        return None
-    if any(level.dtype.kind not in "iu" for level in (part, *rest)) or len(rest) > 4:
+    if any(level.dtype.kind not in "iu" for level in (years, part, *rest)) or len(rest) > 4:
         return None
     fields = [level.to_numpy(np.int64) for level in (years, part, *rest)]
     most, name = len(spelling) if spelling else fields[1].max(), str(part.name).lower()
@@ -114,7 +137,7 @@ def _calendar(levels: list[Any]) -> Reading | None:
         wall, split = from_weeks(*fields), to_weeks
     elif most in (365, 366):
         wall = (fields[0] - 1970).astype("M8[Y]").astype("M8[D]") + fields[1] - 1
-        split = lambda new: [new.year, new.dayofyear]  # noqa: E731
+        split = lambda new: [new.year, new.day_of_year]  # noqa: E731
     else:
         return None
 
@@ -131,9 +154,6 @@ def _calendar(levels: list[Any]) -> Reading | None:
 
 def _refuse_stacks(levels: list[Any], varying: list[int]) -> None:
     outer = levels[varying[0]]
-    for i in varying:
-        if _names_units(levels[i]):
-            raise StackedError(i)
     for i in varying[1:]:
         inner, parts = levels[i], levels[i].nunique()
         numbered = inner.dtype.kind in "iuf"
@@ -158,6 +178,37 @@ def _refuse_stacks(levels: list[Any], varying: list[int]) -> None:
             raise StackedError(i)
 
 
+def _days_and_hours(levels: list[Any]) -> Reading | None:
+    """Dates, with hours from 0 or from 1, or with times of day."""
+    days, hours = levels[0], levels[-1]
+    reading = next(readings(days), Reading(None))
+    write_day = reading.write
+    if len(levels) > 2 or reading.kind != "dates" or write_day is None:
+        return None
+    parts = hours.unique()
+    if hours.dtype.kind in "iu":
+        if parts.max() > 24 or not (len(parts) == 24 or str(hours.name).lower()[0] == "h"):
+            return None
+        into = (parts.to_numpy(np.int64) - (parts.max() == 24)) * HOUR
+    elif all(clocks := [re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?", str(p)) for p in parts]):
+        fields = np.array([clock.groups("0") for clock in clocks if clock]).astype(np.int64)
+        into = fields @ [3600, 60, 1] * SECOND
+    else:
+        return None
+
+    def write(times: Any) -> list[Any]:
+        if hours.dtype.kind in "iu":
+            hour = times % DAY // HOUR + (parts.max() == 24)
+        elif isinstance(parts[0], str):
+            hour = stamps(times).strftime("%H:%M:%S" if len(parts[0]) > 5 else "%H:%M")
+        else:
+            hour = stamps(times).time
+        return [write_day(times // DAY * DAY), hour]
+
+    wall = reading.wall + into[parts.get_indexer(hours)]
+    return Reading(wall, write, wall, kind="dates")
+
+
 def _nested(levels: list[Any]) -> Reading:
     """Cycles and their parts. Named parts are in the order that the fullest cycle has."""
     outer, inner = levels[0], levels[-1]
@@ -172,6 +223,7 @@ def _nested(levels: list[Any]) -> Reading:
                 outer.to_numpy(np.int64) * count + places,
                 lambda new: [new // count, parts[new % count]],
                 kind=f"cycles of {count}",
+                cycle=count,
             )
     first = next(readings(outer), Reading(None)).times
     keys = [level for level in levels[1:] if level.dtype.kind in "iufm"]

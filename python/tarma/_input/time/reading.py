@@ -23,6 +23,7 @@ class Reading(NamedTuple):
     wall: Any = None  # for dates: what the local clock showed
     zone: Any = None
     kind: str = "numbers"  # only times of one kind can be compared
+    cycle: int = 0  # the parts that an index such as (year, season) gives each year
 
     def from_wall(self, wall: Any) -> Any:
         if self.zone is None:
@@ -56,6 +57,8 @@ def read_stamps(index: Any) -> Reading:
     kind = "dates" if zone is None else "dates with a time zone"
     if unit == "ns" and (index.asi8 % 1000).any() and np.ptp(index.asi8) < 1000 * DAY:
         return read_counts(index, "nanoseconds")
+    if unit in ("s", "ms") and np.abs(index.as_unit("s").asi8).max() > 2**62 // SECOND:
+        return read_counts(index, f"distant dates in {unit}")
 
     def write(times: Any) -> Any:
         new = stamps(times, zone)

@@ -49,10 +49,14 @@ def weekly(wall: Any) -> Calendar | None:
     # Trading hours that are labelled in UTC move by an hour in summer.
     overnight = np.diff(wall) > step * (skipped + 1)
     moved = overnight & (skipped > 0) & (skipped * step <= 2 * HOUR)
-    closed = moved & (moved.sum() > 0.6 * overnight.sum())
+    closed = moved & (np.sum(moved & (skipped * step == HOUR)) > 0.6 * overnight.sum())
     exact = not closed.any()
     if len(days) < 7:
-        closed |= _holidays(wall, slots, at, len(hours))
+        reopens = overnight if closed.any() else at(slots[1:] - 1) // DAY < wall[1:] // DAY
+        days_off = np.where(reopens | (skipped % len(hours) == 0), skipped / len(hours), 0)
+        if np.sum((skipped > 0) & (days_off == 0)) > len(wall) / len(hours) / 2:
+            days_off[days_off < 1] = 0  # among so many holes, an early close is one more
+        closed |= _holidays(days_off, at(slots[:-1] + 1), len(wall) / len(hours))
     year = YEAR / _WEEK * len(due) * (1 - skipped[closed].sum() / (slots[-1] - slots[0] + 1))
     periods = (len(due), year) if daily else (len(hours), len(due))
     step = DAY if daily else step
@@ -63,12 +67,16 @@ def _open_hours(wall: Any, step: int) -> Any:
     """The times of day at which values are due, or None if they differ from day to day."""
     seen = np.unique(wall % DAY)
     gaps = np.diff(seen, append=seen[0] + DAY)
+    if len(wall) >= 20 * len(seen) and gaps.max() - step >= 8 * HOUR:
+        return seen  # so many days show every time that is kept
     breaks = gaps - step >= 0.75 * HOUR
     if wall[-1] - wall[0] < 2 * DAY:  # too short to show that a break recurs
         breaks &= gaps >= 8 * HOUR
     if breaks.sum() > 3:
         breaks &= gaps >= 8 * HOUR
-    if np.mean(gaps[~breaks] % step != 0) > 0.1 if (~breaks).any() else len(seen) > 3:
+    if breaks.all():
+        return seen
+    if len(seen) > len(wall) / 4 and np.mean(gaps[~breaks] % step != 0) > 0.1:
         return None
     counts = np.where(breaks, 1, np.maximum(gaps // step, 1))
     within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
@@ -97,15 +105,15 @@ def _without_weekend(due: Any, wall: Any) -> Any:
     return due[(since_close == 0) | (since_close >= gaps.max())]
 
 
-def _holidays(wall: Any, slots: Any, at: Any, per_day: int) -> Any:
+def _holidays(days_off: Any, starts: Any, open_days: float) -> Any:
     """Whole days off and early closes, if they are as short and as few as holidays are."""
-    days_off = np.maximum(np.diff(slots) - 1, 0) / per_day
-    reopens = (at(slots[1:] - 1) // DAY < wall[1:] // DAY) | (days_off % 1 == 0)
-    short = reopens & (days_off >= 0.25) & (days_off < 5)
-    closed = short.copy()
-    if short.any() and len(long := np.flatnonzero(reopens & (days_off >= 5) & (days_off <= 7))):
-        first = stamps(at(slots[long] + 1))
+    brief = (days_off >= 0.25) & (days_off < 3)
+    longer = (days_off >= 3) & (days_off < 5)
+    if days_off[brief | longer].sum() > 3 + 0.07 * open_days:
+        return np.zeros(len(days_off), bool)
+    festive = (days_off >= 3) & (days_off <= 7)
+    if festive.any():
+        first = stamps(starts[festive])
         date = np.asarray(100 * first.month + first.day)
-        closed[long] = np.any([(date >= a) & (date <= b) for a, b in _FESTIVALS], axis=0)
-    open_days = len(wall) / per_day
-    return closed & (days_off[short].sum() <= 3 + 0.07 * open_days)
+        festive[festive] = np.any([(date >= a) & (date <= b) for a, b in _FESTIVALS], axis=0)
+    return brief | longer | festive if brief.any() else longer & festive

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -24,6 +25,12 @@ _TIME_OF_DAY = re.compile(
     r"(?<=\d)(T|,? +)\d\d?:\d\d(:\d\d)?(\.\d+)?( ?[AP]M)?( ?(?:Z|[+-]\d\d:?\d\d))?( UTC| GMT)?$",
     re.I,
 )
+_LOOSE_DATE = re.compile(
+    r"^\d{4}-\d\d-\d\d|^\d{8}[T ]\d"
+    r"|^(?=.*\d{4}).*\b(jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)",
+    re.I,
+)
+_SHAPES = {"Y": r"\d{4}", "y": r"\d\d", "m": r"(\d\d?|\D+)", "d": r"\d\d?", "a": r"\D+"}
 _ORDERS = ("Ymd", "mdY", "dmY", "Ym", "mY", "mdy", "dmy", "ymd", "my", "ym")
 
 
@@ -37,7 +44,18 @@ def read_text(texts: list[str]) -> Iterator[Reading]:
         if sum(bool(pattern.fullmatch(text)) for text in samples) >= 2:
             yield _parts_of_years([pattern.fullmatch(text) for text in texts], texts)
             return
+    if (spans := _spans_of_years(texts)) is not None:
+        yield spans
+        return
     forms = dict.fromkeys(form for text in dict.fromkeys(samples) for form in _forms(text))
+    if not forms and all(_LOOSE_DATE.search(text) for text in samples):
+        wall = np.array([_leniently(text) for text in texts], "M8[us]")
+        known = ~np.isnat(wall)
+        yield (
+            dates(wall, lambda new: new)
+            if known.all()
+            else _partly(known, texts, wall[known].view(np.int64))
+        )
     parsed = {form: _parse(texts, form) for form in forms}
     fewest = min((np.isnat(wall).sum() for wall in parsed.values()), default=0)
     for form, wall in parsed.items():
@@ -95,6 +113,32 @@ def _parts_of_years(matches: list[re.Match[str] | None], texts: list[str]) -> Re
     return dates(wall, write)
 
 
+def _spans_of_years(texts: list[str]) -> Reading | None:
+    """2001/02 or 2001-2002, as of winters and budgets."""
+    if not re.fullmatch(r"\d{4}\D(\d\d){1,2}", texts[0]):
+        return None
+
+    def spell(year: int) -> str:
+        return f"{year}{texts[0][4]}{str(year + 1)[5 - len(texts[0]) :]}"
+
+    known = np.array([text[:4].isdecimal() and text == spell(int(text[:4])) for text in texts])
+    years = np.array([int(text[:4]) for text, fits in zip(texts, known, strict=True) if fits])
+    if known.mean() < 0.6 or len(years) < 2:
+        return None
+    if not known.all():
+        return _partly(known, texts, years)
+    return Reading(years, lambda new: pandas().Index([spell(year) for year in new.tolist()]))
+
+
+def _leniently(text: str) -> Any:
+    """Only for spellings in which the day cannot be taken for the month."""
+    if _LOOSE_DATE.search(text):
+        with suppress(ValueError, OverflowError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about the names of time zones
+            return pandas().Timestamp(text).to_datetime64()
+    return np.datetime64("NaT")
+
+
 def _forms(text: str) -> Iterator[str]:
     """The formats that fit. pandas' own guess gives only one, and none for Jan 2001 or 1/2/01."""
     clock = ""
@@ -103,11 +147,12 @@ def _forms(text: str) -> Iterator[str]:
         clock = gap + ("%I:%M" if half else "%H:%M") + (seconds and ":%S") + (fraction and ".%f")
         clock += (half and half[:-2] + "%p") + (offset and " " * (offset[0] == " ") + "%z") + zone
     pieces = re.split(r"(\d+|[A-Za-z]{3,})", text[: match.start()] if match else text)
-    if "%" in text or len(pieces) > 9:
+    if "%" in text or len(pieces) > 9 or pieces[0]:
         return
+    fields = " ".join(pieces[1::2])
     for order in _ORDERS:
         for weekday in ("", "a"):
-            if len(pieces) // 2 == len(weekday + order):
+            if re.fullmatch(" ".join(_SHAPES[field] for field in weekday + order), fields):
                 form = pieces.copy()
                 form[1::2] = map(_directive, weekday + order, pieces[1::2])
                 # Without a name in it, 12-3 is more likely a plot and a row than a month.
@@ -138,12 +183,8 @@ def _parse(texts: list[str], form: str) -> Any:
     for position in np.flatnonzero(np.isnat(wall)):
         text = texts[position]
         found = _strptime(text, form) or _strptime(text, re.split(r"(T|,? +)%[HI]", form)[0])
-        if found is None and form.startswith("%Y-%m-%d"):
-            with suppress(ValueError):
-                found = datetime.datetime.fromisoformat(text)
-        if found is not None and found.tzinfo is None:
-            wall[position] = found
-        elif (failures := failures + 1) > 100:
+        wall[position] = _leniently(text) if found is None else found.replace(tzinfo=None)
+        if np.isnat(wall[position]) and (failures := failures + 1) > 20:
             break
     return wall
 
@@ -154,15 +195,15 @@ def _dates(texts: list[str], form: str, wall: Any) -> Reading:
         wall[known] = _with_centuries(wall[known])
     if not known.all():
         return _partly(known, texts, wall[known].view(np.int64))
-    if "%z" in form:
+    if "%z" in form and all(moments := [_strptime(text, form) for text in texts]):
         return rewritten(
-            read_date_objects([_strptime(text, form) for text in texts]),
+            read_date_objects(moments),
             lambda new: _with_offsets(new.strftime(form), texts[-1]),
         )
-    # A lone digit shows that the days, and perhaps the months, have no leading zero.
-    lone = any(re.search(r"(?<![\d:])\d(?![\d:])", text) for text in texts[:400])
 
     def write(new: Any) -> Any:
+        # A lone digit shows that the days, and perhaps the months, have no leading zero.
+        lone = re.search(r"(?<![\d:])\d(?![\d:])", " ".join(texts[:400]))
         written = new.strftime(form)
         return (
             written.str.replace(r"(?<![\d:])0(?=\d(?![\d:]))", "", regex=True) if lone else written
