@@ -58,6 +58,9 @@ def test_scenarios_may_reuse_the_past():
     fitted = as_series(Y[:120], Z[:120])
     for given in (Z[108:120], Z[:12], np.full(13, Z[119]), np.linspace(Z[119], 3, 13), W):
         assert_array_equal(future_variable(fitted, given, 12), given[:12])
+    for start in (0, 50):
+        given = Z[:120].take(np.arange(start, start + 300), mode="wrap")
+        assert_array_equal(future_variable(fitted, given, 300), given)
     cycle = np.arange(130.0) % 12
     assert_array_equal(future_variable(as_series(Y[:120], cycle[:120]), cycle[:24], 3), [0, 1, 2])
 

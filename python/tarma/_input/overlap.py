@@ -14,6 +14,8 @@ def first_new_position(
 ) -> int:
     """Each array has a row for each variable. The fit dropped `skipped` values and `after`."""
     size, length = past.shape[1], given.shape[1]
+    if count <= length < size + count and _recycles(past, given):
+        return 0
     usual = [start for start in (skipped, 0) if start + size <= length]
     for start in usual:
         if _repeats(past, given[:, start : start + size]):
@@ -55,6 +57,16 @@ def resembles(past: Floats, other: Floats) -> bool:
             if np.corrcoef(old, new)[0, 1] > 0.8:
                 return True
     return False
+
+
+def _recycles(past: Floats, given: Floats) -> bool:
+    """Whether the past, which has no cycle of its own, is repeated end to end as a scenario."""
+    size = past.shape[1]
+    return (
+        given.shape[1] > size + 2
+        and np.array_equal(given[:, size:], given[:, :-size])
+        and _is_telling(past, size // 2)
+    )
 
 
 def _likeliest_start(past: Floats, given: Floats) -> list[int]:
