@@ -233,7 +233,7 @@ WITHOUT_HOLES = {
     "field visits": dates("14D") + JITTER,
     "a logger's jitter": dates("min") + JITTER / 86400,
     "daily at any hour": DAYS + pd.Timedelta(hours=12) + JITTER / 8,
-    "decimal days": pd.Index(2001 + (DAYS.dayofyear - 1) / 365),
+    "decimal days": pd.Index(2001 + (DAYS.day_of_year - 1) / 365),
     "a missing midnight": dates("D", 130, "2024-07-01").tz_localize(
         "America/Santiago", nonexistent="shift_forward"
     ),
