@@ -169,8 +169,8 @@ def test_threshold_interval(lynx):
     )
     assert np.mean((intervals[:, 0] <= 0) & (intervals[:, 1] >= 0)) >= 0.9
     assert "cut off by trim" in tarma.fit(autoregression(0, 50)).summary()
-    with pytest.raises(ValueError, match="MA terms"):
-        tarma.fit(lynx, 2, 1, 2).threshold_interval()
+    with pytest.raises(ValueError, match="linear model"):
+        tarma.fit(lynx, n_regimes=1).threshold_interval()
     with pytest.raises(ValueError, match="was given"):
         tarma.fit(lynx, threshold=3.0).threshold_interval()
 

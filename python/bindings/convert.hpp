@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <tarma/tarma.hpp>
 
 #include "gil.hpp"
@@ -22,6 +23,12 @@ void bind_test(py::module_& module);
 /// Views a contiguous float64 array, which must outlive the view. None is empty.
 std::span<const double> view(py::handle array);
 py::array to_array(std::vector<double>&& values);
+template <class Integer>
+py::array integer_array(const std::vector<Integer>& values) {
+  py::array_t<std::int64_t> array(std::ssize(values));
+  std::ranges::copy(values, array.mutable_data());
+  return array;
+}
 
 /// Of a dict.
 py::object field_or_none(py::handle fields, const char* name);
@@ -35,6 +42,8 @@ py::object from_model(const Model& model);
 py::dict from_regime(const Regime& regime);
 /// From the TestSettings of _options.py.
 TestOptions to_test_options(const py::dict& settings, py::handle reporter);
+/// From FitSettings, as settings_for returns them, and the fields of a Series as for to_design.
+FitOptions to_fit_options(py::handle settings, py::handle series, py::handle reporter);
 py::dict from_test_result(TestResult&& result);
 
 }  // namespace tarma::bindings

@@ -6,7 +6,8 @@ py::object field_or_none(py::handle fields, const char* name) { return fields.at
 
 DesignOptions to_design(py::handle settings, py::handle series) {
   DesignOptions design;
-  const auto switched = settings["switch"].cast<std::set<std::string>>();
+  const auto listed = settings["switch"].cast<std::vector<std::string>>();
+  const std::set<std::string> switched(listed.begin(), listed.end());
   std::set<std::string> columns;
   if (const py::object exog = field_or_none(series, "exog"); !exog.is_none()) {
     const auto names = series["exog_names"].cast<std::vector<std::string>>();

@@ -14,26 +14,21 @@ RegimeTerms to_terms(py::handle ar, py::handle ma) {
   return terms;
 }
 
-py::dict run_fit(py::handle x, py::handle variable, const py::dict& settings, py::handle reporter) {
-  const FitOptions options{.lower = to_terms(settings["lower_ar"], settings["lower_ma"]),
-                           .upper = to_terms(settings["upper_ar"], settings["upper_ma"]),
-                           .delay = settings["delays"].cast<std::vector<int>>(),
-                           .threshold = settings["threshold"].cast<std::optional<double>>(),
-                           .trim = to_trim(settings["trim"]),
-                           .intercept = settings["intercept"].cast<bool>(),
-                           .max_order = settings["max_order"].cast<std::optional<int>>(),
-                           .threshold_variable = view(variable),
-                           .cov_type = settings["cov_type"].cast<std::string>() == "hc0"
-                                           ? Covariance::hc0
-                                           : Covariance::classic,
-                           .n_threads = settings["n_threads"].cast<int>(),
-                           .progress = to_progress(reporter)};
-  FitResult result = without_gil([&, values = view(x)] { return fit(values, options); });
+Variance to_variance(py::handle name) {
+  return name.cast<std::string>() == "regime" ? Variance::regime : Variance::common;
+}
+
+py::dict run_fit(const py::dict& series, const py::dict& settings, py::handle reporter) {
+  const FitOptions options = to_fit_options(settings, series, reporter);
+  FitResult result = without_gil([&, x = view(series["values"])] { return fit(x, options); });
+  py::list profiles;
+  result.higher_profiles.insert(result.higher_profiles.begin(), std::move(result.profile));
+  for (SsrProfile& profile : result.higher_profiles) {
+    profiles.append(py::make_tuple(to_array(std::move(profile.thresholds)),
+                                   to_array(std::move(profile.ssr)), profile.end, profile.skipped));
+  }
   py::dict fields;
-  fields["lower"] = from_regime(result.model.lower);
-  fields["upper"] = from_regime(result.model.upper.value_or(result.model.lower));
-  fields["threshold"] = result.model.threshold;
-  fields["delay"] = result.model.delay;
+  fields["model"] = from_model(result.model);
   fields["params"] = to_array(std::move(result.params));
   fields["bse"] = to_array(std::move(result.bse));
   fields["nobs"] = result.nobs;
@@ -43,27 +38,47 @@ py::dict run_fit(py::handle x, py::handle variable, const py::dict& settings, py
   fields["bic"] = result.bic;
   fields["converged"] = result.converged;
   fields["on_boundary"] = result.on_boundary;
-  fields["thresholds"] = to_array(std::move(result.profile.thresholds));
-  fields["ssr_profile"] = to_array(std::move(result.profile.ssr));
-  fields["_profile_end"] = result.profile.end;
+  fields["sigmas"] = to_array(std::move(result.sigmas));
+  fields["_searches"] = py::tuple(profiles);
   fields["_residuals"] = to_array(std::move(result.residuals));
+  fields["_row_times"] = integer_array(result.times);
+  fields["_row_regimes"] = integer_array(result.regime);
+  fields["_outlier_times"] = integer_array(result.outliers);
+  fields["_rows_lost"] = result.rows_lost;
+  fields["_param_names"] = result.param_names;
+  fields["_covariance"] = to_array(std::move(result.covariance));
+  fields["_covariate_names"] = py::tuple(py::cast(result.covariate_names));
+  fields["_covariate_effects"] = result.covariate_effects;
+  fields["_by_time"] = result.by_time;
+  fields["_suspect"] = result.suspect;
   return fields;
 }
 
-std::pair<double, double> run_interval(py::handle result, double level) {
-  const py::object thresholds = result.attr("thresholds");
-  const py::object ssr = result.attr("ssr_profile");
+std::pair<double, double> run_interval(py::handle result, py::handle profile, double level) {
+  const py::object thresholds = profile.attr("thresholds");
+  const py::object ssr = profile.attr("ssr");
   FitResult fit;
-  fit.model = to_model(result.attr("model"));
   fit.nobs = result.attr("nobs").cast<std::int64_t>();
+  fit.outliers = result.attr("_outlier_times").cast<std::vector<std::int64_t>>();
+  fit.variance = to_variance(result.attr("_settings")["variance"]);
   fit.profile = {{view(thresholds).begin(), view(thresholds).end()},
                  {view(ssr).begin(), view(ssr).end()},
-                 result.attr("_profile_end").cast<double>()};
+                 profile.attr("end").cast<double>()};
   return threshold_interval(fit, level);
 }
 
-py::dict run_correlogram(py::handle x, int lags, int fitted_terms, bool squares) {
-  const CorrelogramOptions options{lags, fitted_terms, squares, to_progress(py::none())};
+auto run_search_intervals(const py::dict& series, const py::dict& settings, double level) {
+  const FitOptions options = to_fit_options(settings, series, py::none());
+  return without_gil(
+      [&, x = view(series["values"])] { return search_intervals(x, options, level); });
+}
+
+py::dict run_correlogram(py::handle x, int lags, int fitted_terms, bool squares,
+                         const py::array_t<std::int64_t, py::array::c_style>& times,
+                         const std::vector<std::int64_t>& lengths) {
+  CorrelogramOptions options{lags, fitted_terms, squares, to_progress(py::none())};
+  options.times = {times.data(), static_cast<std::size_t>(times.size())};
+  for (const std::int64_t length : lengths) options.replicates.push_back({length});
   Correlogram result = without_gil([&, values = view(x)] { return correlogram(values, options); });
   py::dict fields;
   fields["acf"] = to_array(std::move(result.acf));
@@ -76,9 +91,41 @@ py::dict run_correlogram(py::handle x, int lags, int fitted_terms, bool squares)
 
 }  // namespace
 
+FitOptions to_fit_options(py::handle settings, py::handle series, py::handle reporter) {
+  FitOptions options{.lower = to_terms(settings["lower_ar"], settings["lower_ma"]),
+                     .upper = to_terms(settings["upper_ar"], settings["upper_ma"]),
+                     .delay = settings["delays"].cast<std::vector<int>>(),
+                     .trim = to_trim(settings["trim"]),
+                     .intercept = settings["intercept"].cast<bool>(),
+                     .max_order = settings["max_order"].cast<std::optional<int>>(),
+                     .threshold_variable = view(field_or_none(series, "variable")),
+                     .cov_type = settings["cov_type"].cast<std::string>() == "hc0"
+                                     ? Covariance::hc0
+                                     : Covariance::classic,
+                     .n_threads = settings["n_threads"].cast<int>(),
+                     .progress = to_progress(reporter),
+                     .design = to_design(settings["design"], series),
+                     .by_time = settings["by_time"].cast<bool>(),
+                     .several_trim = to_trim(settings["trim"]),
+                     .variance = to_variance(settings["variance"]),
+                     .downweight = settings["downweight"].cast<double>(),
+                     .hold_back = settings["hold_back"].cast<std::optional<int>>()};
+  if (const py::object count = settings["n_regimes"]; py::isinstance<py::str>(count)) {
+    options.n_regimes = to_criterion(count);
+  } else {
+    options.n_regimes = count.cast<int>();
+  }
+  if (const auto given = settings["thresholds"].cast<std::vector<double>>(); !given.empty()) {
+    options.threshold = given.front();
+    options.higher_thresholds.assign(given.begin() + 1, given.end());
+  }
+  return options;
+}
+
 void bind_fit(py::module_& module) {
   module.def("fit", &run_fit);
   module.def("threshold_interval", &run_interval);
+  module.def("search_intervals", &run_search_intervals);
   module.def("correlogram", &run_correlogram);
 }
 

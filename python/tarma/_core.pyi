@@ -1,10 +1,11 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from ._input.numbers import Floats
 from ._model import Model
 from ._options.checks import TestSettings
-from ._results.fit import FitResult
+from ._options.fit import FitSettings
+from ._results.fit import FitResult, Profile
 
 _Reporter: TypeAlias = Callable[[int, int], None] | None
 _Fields: TypeAlias = dict[str, Any]
@@ -68,8 +69,13 @@ def forecast(
     seed: int,
     /,
 ) -> _Fields: ...
-def fit(
-    x: Floats, variable: Floats | None, settings: Mapping[str, object], reporter: _Reporter, /
+def fit(series: _Fields, settings: FitSettings, reporter: _Reporter, /) -> _Fields: ...
+def threshold_interval(
+    fit: FitResult, profile: Profile, level: float, /
+) -> tuple[float, float]: ...
+def search_intervals(
+    series: _Fields, settings: FitSettings, level: float, /
+) -> list[tuple[float, float]]: ...
+def correlogram(
+    x: Floats, lags: int, fitted_terms: int, squares: bool, times: Any, lengths: list[int], /
 ) -> _Fields: ...
-def threshold_interval(fit: FitResult, level: float, /) -> tuple[float, float]: ...
-def correlogram(x: Floats, lags: int, fitted_terms: int, squares: bool, /) -> _Fields: ...

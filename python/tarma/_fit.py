@@ -1,110 +1,149 @@
-"""Fits of TAR and TARMA models."""
+"""Fits of AR, ARMA, TAR and TARMA models."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
+
+import numpy as np
 
 from . import _core
-from ._input.series import as_series
-from ._model import Model, Regime
-from ._options import checks
+from ._input.series import Series, as_series
 from ._options.checks import Criterion, Trim
+from ._options.design import SWITCH, Missing, Season, Switch
+from ._options.fit import FitSettings, Lags, fit_settings, settings_for
 from ._results.fit import FitResult
+from ._results.fit_summary import troubles
 from ._running.progress import ProgressBar
 from ._warnings import ConvergenceWarning
-
-_Lags: TypeAlias = int | Iterable[int]
 
 
 def fit(
     x: Any,
-    ar: _Lags | Criterion | Mapping[str, _Lags | Criterion] = 1,
-    ma: _Lags | Mapping[str, _Lags] = 0,
+    ar: Lags | Criterion | Mapping[str, Lags | Criterion] = 1,
+    ma: Lags | Mapping[str, Lags] = 0,
     delay: int | Iterable[int] = 1,
     *,
-    threshold: float | None = None,
-    trim: Trim = 0.25,
+    threshold: Any = None,
+    trim: Trim | None = None,
     intercept: bool = True,
     threshold_variable: Any = None,
     cov_type: Literal["classic", "hc0"] = "classic",
     max_order: int | None = None,
+    n_regimes: int | Literal["bic"] = 2,
+    variance: Literal["common", "regime"] = "common",
+    downweight: float = 0.0,
+    hold_back: int | None = None,
+    missing: Missing = "raise",
+    exog: Any = None,
+    trend: bool = False,
+    season: Season = None,
+    switch: Switch = SWITCH,
+    threshold_weights: Iterable[float] | None = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> FitResult:
-    """Fits a two-regime TAR or TARMA model by least squares.
+    """Fits a threshold model, by least squares unless told otherwise. In regime j,
+
+    ``x[t] = const[j] + sum(ar[j][k] x[t-k]) + sum(ma[j][k] e[t-k]) + covariates + e[t]``,
+
+    and j is the number of thresholds that lie below ``x[t - delay]``.
 
     Parameters
     ----------
+    x
+        A series, or `Replicates`.
     ar, ma
-        An order, a list of lags, or ``{"lower": ..., "upper": ...}`` with one of those for each
-        regime. Without MA terms, ``ar`` may be ``"aic"`` or ``"bic"``, which chooses each regime's
-        order.
+        An order, a list of lags, or ``{"lower": ..., "upper": ...}`` with one of those for each of
+        two regimes. Without MA terms, ``ar`` may be ``"aic"`` or ``"bic"``, which chooses an order
+        for each of two regimes, or one for all of more.
     delay
         ``x[t - delay]`` sets the regime. Of several, the one that fits best is kept.
     threshold
-        By default the best of the candidates within ``trim``.
+        By default the best of the candidates within ``trim``. More than two regimes take a tuple.
+    trim
+        The least share of the rows in a regime: by default 0.25, or 0.1 if there may be more than
+        two. A pair gives the quantiles between which thresholds are tried.
     intercept
-        Whether each regime has a constant.
+        Whether the model has a constant.
+    threshold_variable
+        Another series that sets the regime, or ``"time"``, which dates breaks.
     cov_type
         ``"classic"`` standard errors, or ``"hc0"``, which allow a changing variance.
+    n_regimes
+        From 1, the linear model, to 6; or ``"bic"``. The search for more than two is exact, and
+        needs a model without MA terms in which every term switches.
+    variance
+        ``"regime"`` gives each regime its own, and maximises the Gaussian likelihood.
+    downweight
+        From 0 to 1. 0.5 gives a fit that outliers do not move, and lists them.
+    hold_back
+        Values to condition on, at the start and after each gap. Fits that share it share their
+        rows, so that their AIC and BIC can be compared.
 
     The other options are those of `suplm_test`. Raises ValueError or TypeError on bad input. Warns
     with ConvergenceWarning if the search does not converge or ends on the stability boundary.
+
+    Examples
+    --------
+    >>> lynx = np.log10(tarma.datasets.lynx())
+    >>> round(tarma.fit(lynx, ar=2, delay=2).threshold, 3)
+    3.31
+    >>> tarma.fit(tarma.datasets.nile(), 0, threshold_variable="time", n_regimes="bic").boundaries
+    (27,)
     """
-    settings = {
-        **_by_regime("ar", ar),
-        **_by_regime("ma", ma),
-        "delays": checks.delays(delay),
-        "threshold": None if threshold is None else checks.number("threshold", threshold),
-        "trim": checks.trim_range(trim),
-        "intercept": checks.flag("intercept", intercept),
-        "max_order": None if max_order is None else checks.integer("max_order", max_order),
-        "cov_type": checks.choice("cov_type", cov_type, ("classic", "hc0")),
-        "n_threads": checks.threads(n_threads),
-    }
-    series = as_series(x, threshold_variable)
-    with ProgressBar(progress, "starts") as bar:
-        fields = _core.fit(series.values, series.variable, settings, bar)
-    model = Model(
-        Regime(**fields.pop("lower")),
-        Regime(**fields.pop("upper")),
-        fields.pop("threshold"),
-        fields.pop("delay"),
-        external=series.variable is not None,
-    )
-    result = FitResult(
-        **fields,
-        model=model,
-        intercept=bool(intercept),
+    settings = fit_settings(
+        ar,
+        ma,
+        delay,
+        threshold=threshold,
+        trim=trim,
+        intercept=intercept,
+        threshold_variable=threshold_variable,
         cov_type=cov_type,
-        name=series.name,
-        _series=series.stored(),
+        max_order=max_order,
+        n_regimes=n_regimes,
+        variance=variance,
+        downweight=downweight,
+        hold_back=hold_back,
+        missing=missing,
+        trend=trend,
+        season=season,
+        switch=switch,
+        threshold_weights=threshold_weights,
+        n_threads=n_threads,
     )
-    for trouble in result._troubles():
+    series = as_series(x, None if settings["by_time"] else threshold_variable, exog, missing)
+    result = run_fit(series, settings_for(series, settings), progress)
+    for trouble in troubles(result):
         warnings.warn(trouble, ConvergenceWarning, stacklevel=2)
     return result
 
 
-def _by_regime(name: str, terms: Any) -> dict[str, str | list[int]]:
-    if not isinstance(terms, Mapping):
-        return dict.fromkeys((f"lower_{name}", f"upper_{name}"), _lags(name, terms))
-    if set(terms) != {"lower", "upper"}:
-        raise ValueError(
-            f"{name} must have the keys 'lower' and 'upper', but has {list(terms)!r:.60}. "
-            "Use 0 for a regime without such terms"
+def run_fit(series: Series, settings: FitSettings, progress: bool | None = False) -> FitResult:
+    """`settings` are those that `settings_for` returns."""
+    has_ma = settings["lower_ma"] or settings["upper_ma"]
+    with ProgressBar(progress, "starts" if has_ma else "candidates") as bar:
+        fields = _core.fit(series._asdict(), settings, bar)
+    if series.variable is not None and not fields["model"].external:  # a linear model has none
+        after = None if series.after is None or series.exog is None else series.after[1:]
+        series = series._replace(variable=None, variable_name=None, after=after)
+    thresholds, ssr, end, _ = fields["_searches"][0]
+    if fields["_by_time"]:
+        positions = thresholds.astype(np.int64)
+        thresholds = (
+            positions + series.skipped if series.labels is None else series.labels[positions]
         )
-    return {f"{regime}_{name}": _lags(name, lags) for regime, lags in terms.items()}
-
-
-def _lags(name: str, lags: Any) -> str | list[int]:
-    if name == "ar" and isinstance(lags, str):
-        return str(checks.choice("ar, if not an order or lags,", lags, checks.CRITERIA))
-    if checks.is_several(lags):
-        listed = checks.at_most(name, lags, _core.MAX_ORDER)
-        return [checks.integer(f"each lag of {name}", lag) for lag in listed]
-    order = checks.integer(name, lags)
-    if not 0 <= order <= _core.MAX_ORDER:
-        raise ValueError(f"the order {name} must be from 0 to {_core.MAX_ORDER}, but is {order}")
-    return list(range(1, order + 1))
+    fields["_covariate_effects"] = np.array(fields["_covariate_effects"])
+    return FitResult(
+        **fields,
+        thresholds=thresholds,
+        ssr_profile=ssr,
+        intercept=settings["intercept"],
+        cov_type="sandwich" if settings["downweight"] else settings["cov_type"],
+        name=series.name,
+        _profile_end=end,
+        _series=series.stored(),
+        _settings=settings,
+    )

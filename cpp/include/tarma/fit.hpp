@@ -1,4 +1,4 @@
-/// Least-squares fits of two-regime TAR and TARMA models.
+/// Fits of AR, ARMA, TAR and TARMA models.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,7 @@
 #include <tarma/model.hpp>
 #include <tarma/options.hpp>
 #include <utility>
+#include <variant>
 #include <vector>
 
 namespace tarma {
@@ -18,7 +19,7 @@ struct RegimeTerms {
   std::vector<int> ar{1};
   std::vector<int> ma{};
   /// Chooses an AR order from 1 upwards, in place of `ar`. Needs a model without MA terms. If both
-  /// regimes have a criterion, it must be the same.
+  /// regimes have a criterion, it must be the same. A regime whose lags are constant gets order 0.
   std::optional<Criterion> ar_criterion{};
 };
 
@@ -27,8 +28,13 @@ enum class Covariance {
   hc0,      ///< White's sandwich, which allows a changing variance.
 };
 
+enum class Variance {
+  common,  ///< Least squares.
+  regime,  ///< The Gaussian likelihood with a variance for each regime.
+};
+
 struct FitOptions {
-  RegimeTerms lower{};
+  RegimeTerms lower{};  ///< Unless there are two regimes, these are the terms of every regime.
   RegimeTerms upper{};
   Delays delay{};                     ///< Of several, the one with the least SSR is kept.
   std::optional<double> threshold{};  ///< Searched if absent.
@@ -42,23 +48,40 @@ struct FitOptions {
   Progress progress{};  ///< Counts the least-squares problems of a TARMA search.
   DesignOptions design{};
   bool by_time = false;  ///< Time sets the regime: thresholds are positions in x, from 0.
+  /// From 1, the linear model, to 6; or Criterion::bic. More than two need a model without MA
+  /// terms, and without common terms if the thresholds are searched.
+  std::variant<int, Criterion> n_regimes = 2;
+  std::vector<double> higher_thresholds{};  ///< If `threshold` is given: the others, ascending.
+  /// Stands in for a `trim` of 0.25 when there may be more than two regimes. A middle regime holds
+  /// at least the smaller of the shares that it leaves at the ends.
+  Trim several_trim{0.1};
+  Variance variance = Variance::common;
+  /// The tuning constant of the density power divergence, up to 1. 0.5 resists outliers.
+  double downweight = 0.0;
+  /// Values to condition on, at the start and after each gap. Fits that share it share their rows.
+  std::optional<int> hold_back{};
 };
 
-/// The least SSR at each usable candidate threshold.
+/// The least SSR at each usable candidate threshold. With Variance::regime it is the number of rows
+/// times the geometric mean of their variances, and with downweight that of the rows without
+/// outliers.
 struct SsrProfile {
   std::vector<double> thresholds;  ///< Ascending.
   std::vector<double> ssr;
-  double end = 0.0;  ///< The next value of the threshold variable above the last candidate.
+  double end = 0.0;      ///< The next value of the threshold variable above the last candidate.
+  bool skipped = false;  ///< Whether some candidates within the trim were not usable.
 };
 
 struct FitResult {
-  Model model;                    ///< Both regimes have sigma = sqrt(sigma2).
-  std::vector<double> params;     ///< Lower constant, AR and MA by ascending lag; then upper.
+  Model model;  ///< With a common variance, every regime has sigma = sqrt(sigma2).
+  /// Each regime's constant, AR and MA terms and covariates, from the lowest; then the common
+  /// terms.
+  std::vector<double> params;
   std::vector<double> bse;        ///< Standard errors, conditional on the threshold.
-  std::vector<double> residuals;  ///< For the last nobs values of x.
+  std::vector<double> residuals;  ///< At `times`: without gaps, the last nobs values of x.
   std::int64_t nobs = 0;
   double ssr = 0.0;
-  double sigma2 = 0.0;  ///< ssr / nobs.
+  double sigma2 = 0.0;  ///< ssr / nobs, or its robust counterpart with downweight.
   double aic = 0.0;     ///< nobs log(sigma2) + 2 k; k counts coefficients and a searched threshold.
   double bic = 0.0;     ///< The same with log(nobs) for 2.
   bool converged = true;
@@ -74,6 +97,18 @@ struct FitResult {
   std::vector<std::string> covariate_names{};
   /// For each regime, the coefficient of each of those terms.
   std::vector<std::vector<double>> covariate_effects{};
+  std::vector<std::string> param_names{};
+  std::vector<double> covariance{};  ///< Of `params`, row by row. A sandwich with downweight.
+  std::vector<double> sigmas{};      ///< The deviation of each regime's own residuals.
+  /// With Variance::regime the criteria sum each row's log variance, and count the extra variances.
+  Variance variance = Variance::common;
+  /// Those of model.higher_thresholds. Each profile holds the other thresholds at their estimates.
+  std::vector<SsrProfile> higher_profiles{};
+  /// With downweight, their positions in x. Rows that have one among their lags are left out.
+  std::vector<std::int64_t> outliers{};
+  std::int64_t rows_lost = 0;  ///< To missing values.
+  /// If the search did not converge or is on the boundary: a value that may be to blame, in words.
+  std::string suspect{};
 };
 
 /// Minimises the sum of squared residuals over the coefficients, threshold and delay. The first
@@ -85,10 +120,18 @@ struct FitResult {
 /// @throws NumericalFailure if the coefficients are not identified.
 FitResult fit(std::span<const double> x, const FitOptions& options = {});
 
-/// The hull of Hansen's (2000) confidence set for the threshold of a TAR fit. The SSR is constant
-/// from one observed value up to the next, so the interval ends at the first value excluded.
+/// The hull of Hansen's (2000) confidence set for a threshold, counted from 0 for the lowest. The
+/// SSR is constant from one observed value up to the next, so the interval ends at the first value
+/// excluded.
 ///
-/// @throws InvalidOption for a fixed threshold, MA terms, or a level outside (0, 1).
+/// @throws InvalidOption for a threshold that was not searched, or a level outside (0, 1).
+std::pair<double, double> threshold_interval(const FitResult& fit, double level, int boundary);
 std::pair<double, double> threshold_interval(const FitResult& fit, double level = 0.95);
+
+/// Intervals for the params of fit(x, options) that allow for the search: the union of the normal
+/// intervals at every threshold and delay in that confidence set. Throws as `fit` does.
+std::vector<std::pair<double, double>> search_intervals(std::span<const double> x,
+                                                        const FitOptions& options = {},
+                                                        double level = 0.95);
 
 }  // namespace tarma

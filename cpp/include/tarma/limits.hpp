@@ -24,6 +24,11 @@ inline constexpr int covariates = 256;
 /// Rows times the square of the number of regressors, in a design with gaps, covariates, subset
 /// lags, threshold weights or common terms.
 inline constexpr std::int64_t design_size = 200'000'000;
+/// Regimes of a fit.
+inline constexpr int regimes = 6;
+/// In a search for more than two regimes: rows times candidates times (regressors + 2)^3, summed
+/// over the delays, orders and numbers of regimes that are tried.
+inline constexpr double partition_work = 4e12;
 /// The MA order of a test.
 inline constexpr int test_ma = 12;
 /// Values in a test with MA terms. Near the invertibility boundary, time grows with their square.

@@ -2,168 +2,164 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "data/checks.hpp"
-#include "estimate/least_squares.hpp"
-#include "estimate/tarma_search.hpp"
-#include "kernels/tarma/tarma_residuals.hpp"
-#include "support/memory.hpp"
+#include "data/suspects.hpp"
+#include "estimate/invertible_step.hpp"
 
 namespace tarma::detail {
 namespace {
 
-/// Coefficients that are estimated together, in standardised units: one regime of a TAR model, or
-/// both of a TARMA model.
-struct Block {
-  std::vector<double> params;
-  std::vector<double> inverse_gram;
-  /// The sum of e^2 w w', with w = (J'J)^-1 times a row of J. Empty unless HC0 is asked for.
-  std::vector<double> sandwich;
+/// Rounds in which each regime's sigma comes from its median residual, which outliers cannot raise.
+constexpr int starting_rounds = 5;
 
-  Block(const LeastSquares& regression, int size, Covariance cov_type) {
-    if (regression.independent_regressors() < size) {
-      throw NumericalFailure(
-          "the coefficients are not identified at the chosen threshold: some terms do the work of "
-          "others. Use fewer lags");
-    }
-    if (size == 0) return;
-    params = regression.coefficients();
-    inverse_gram = regression.inverse_gram();
-    if (cov_type == Covariance::hc0) sandwich.resize(inverse_gram.size());
-    influence_.resize(size);
+VectorXd median_variances(const Equation& equation, const VectorXd& e) {
+  std::vector<std::vector<double>> sizes(equation.counts.size());
+  for (Index i = 0; i < e.size(); ++i) sizes[equation.regimes[i]].push_back(std::abs(e[i]));
+  VectorXd variances(sizes.size());
+  for (Index j = 0; std::vector<double>& regime : sizes) {
+    const auto middle = regime.begin() + std::ssize(regime) / 2;
+    std::ranges::nth_element(regime, middle);
+    variances[j++] = std::pow(1.4826 * *middle, 2) + PartitionJob::least_variance;
   }
-
-  template <class Entry>
-  void add_to_sandwich(Entry entry, double residual) {
-    if (sandwich.empty()) return;
-    const int k = static_cast<int>(influence_.size());
-    for (int i = 0; i < k; ++i) {
-      influence_[i] = 0.0;
-      for (int j = 0; j < k; ++j) influence_[i] += inverse_gram[i * k + j] * entry(j) * residual;
-      for (int j = 0; j <= i; ++j) {
-        sandwich[j * k + i] = sandwich[i * k + j] += influence_[i] * influence_[j];
-      }
-    }
-  }
-
-  /// The standard error of the combination with these weights, which start at coefficient `first`.
-  [[nodiscard]] double standard_error(int first, std::span<const double> weights,
-                                      double sigma2) const {
-    const std::vector<double>& covariance = sandwich.empty() ? inverse_gram : sandwich;
-    double variance = 0.0;
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      for (std::size_t j = 0; j < weights.size(); ++j) {
-        variance += weights[i] * weights[j] * covariance[(first + i) * params.size() + first + j];
-      }
-    }
-    return std::sqrt(std::abs(variance) * (sandwich.empty() ? sigma2 : 1.0));
-  }
-
- private:
-  std::vector<double> influence_;
-};
-
-/// Writes the residuals of the regime's own rows.
-Block fit_tar_regime(const FitRows& rows, const RegimeDesign& regime, bool lower,
-                     Covariance cov_type, FitResult& result, Monitor& monitor) {
-  std::vector<std::uint32_t> members(rows.count + 1);
-  Index count = 0;
-  for (Index t = 0; t < rows.count; ++t) {
-    members[count] = static_cast<std::uint32_t>(t);
-    count += static_cast<Index>((rows.variable[t] <= result.model.threshold) == lower);
-  }
-  const int k = regime.terms();
-  const auto entry = [&](Index i, int j) { return regime.entry(rows.first_row + members[i], j); };
-  Block block(LeastSquares::of(count, k, monitor, entry), k, cov_type);
-  for_rows(0, count, monitor, [&](Index i) {
-    double residual = entry(i, k);
-    for (int j = 0; j < k; ++j) residual -= block.params[j] * entry(i, j);
-    result.residuals[members[i]] = residual;
-    block.add_to_sandwich([&](int j) { return entry(i, j); }, residual);
-    return true;
-  });
-  return block;
+  return variances;
 }
 
-Block describe_tarma(const FitRows& rows, const FitDesign& design,
-                     const std::vector<double>& params, Covariance cov_type, FitResult& result,
-                     Monitor& monitor) {
-  const TarmaTerms terms(design);
-  const TarmaJob job = terms.job(rows, monitor);
-  const int k = job.n_terms;
-  Scratch scratch;
-  const Arena arena(scratch.workspace(tarma_residual_bytes(k, job.longest_ma)));
-  LeastSquares jacobian(rows.count, k, monitor);
-  tarma_rows(k, job, result.model.threshold, params.data(), arena,
-             [&](const double* row) { jacobian.add([&](int j) { return row[j]; }); });
-  Block block(jacobian, k, cov_type);
-  block.params = params;
-  Index t = 0;
-  tarma_rows(k, job, result.model.threshold, params.data(), arena, [&](const double* row) {
-    result.residuals[t++] = row[k];
-    block.add_to_sandwich([&](int j) { return row[j]; }, row[k]);
-  });
-  return block;
-}
-
-/// Appends the regime's coefficients, which start at `first` in the block, in the data's units.
-Regime report_regime(const Standardised& series, const RegimeDesign& design, const Block& block,
-                     int first, double sigma2, FitResult& result) {
-  Regime regime{.sigma = std::sqrt(result.sigma2)};
-  int next = first + (design.intercept ? 1 : 0);
-  if (design.intercept) {
-    const auto ar = block.params.begin() + next;
-    const double persistence = std::accumulate(ar, ar + std::ssize(design.ar), 0.0);
-    regime.constant = series.original_constant(block.params[first], persistence);
-    std::vector<double> weights(design.linear_terms(), -series.centre / series.scale);
-    weights[0] = 1.0;
-    result.params.push_back(regime.constant);
-    result.bse.push_back(series.scale * block.standard_error(first, weights, sigma2));
+/// sigma^2 = sum(w e^2) / (sum(w) - m a (1 + a)^-1.5), over each regime or over all rows.
+void update_variances(const Equation& equation, Loss loss, const std::vector<double>& w,
+                      Estimates& fit) {
+  const double a = loss.downweight;
+  const Index count = std::ssize(equation.counts);
+  VectorXd squares = VectorXd::Zero(count);
+  VectorXd total = VectorXd::Zero(count);
+  for (Index i = 0; i < fit.residuals.size(); ++i) {
+    const double weight = w.empty() ? 1.0 : w[i];
+    squares[equation.regimes[i]] += weight * fit.residuals[i] * fit.residuals[i];
+    total[equation.regimes[i]] += weight;
   }
-  const auto report = [&](const std::vector<int>& lags, std::map<int, double>& terms) {
-    const double alone[] = {1.0};
-    for (const int lag : lags) {
-      result.params.push_back(terms[lag] = block.params[next]);
-      result.bse.push_back(block.standard_error(next++, alone, sigma2));
-    }
+  // Under Gaussian errors, the weights alone shrink a variance by 1 + a.
+  fit.own_variances = (1 + a) * squares.cwiseQuotient(total);
+  const auto variance = [&](double sum_of_squares, double sum, Index rows) {
+    const double divisor = sum - static_cast<double>(rows) * a * std::pow(1 + a, -1.5);
+    // From a start that is far too small the divisor can be negative. This makes it grow.
+    return sum_of_squares / std::max(divisor, 0.1 * sum);
   };
-  report(design.ar, regime.ar);
-  report(design.ma, regime.ma);
-  return regime;
+  fit.variances.setConstant(count, variance(squares.sum(), total.sum(), equation.rows.size()));
+  if (loss.variance == Variance::common) return;
+  for (Index j = 0; j < count; ++j) {
+    fit.own_variances[j] = fit.variances[j] = variance(squares[j], total[j], equation.counts[j]);
+  }
+}
+
+void require_noise(const Equation& equation, Loss loss, const VectorXd& variances) {
+  const Sample& sample = *equation.rows.sample;
+  const auto is_noise = [&](double v) { return v > 0.0 && !sample.series.is_rounding(v, 1); };
+  if (std::ranges::all_of(variances, is_noise)) return;
+  if (loss.downweight > 0.0) {
+    throw InvalidSeries(
+        "with downweight, the model fits most rows of a regime exactly, to within rounding, and "
+        "would call the others outliers. " +
+        blame_suspect(sample.x) + "Use downweight=0 for a series with many equal values");
+  }
+  if (std::ranges::any_of(variances, is_noise)) {
+    throw InvalidSeries(
+        "one regime is fitted exactly, so its variance would be 0 and the likelihood has no "
+        "maximum. " +
+        blame_suspect(sample.x) + "Use variance=\"common\", or a larger trim");
+  }
+  throw InvalidSeries(
+      "the series is exactly linear in its own past within each regime, to within rounding, so "
+      "there is no noise to estimate. " +
+      blame_suspect(sample.x) +
+      "Check that it is the measured series, and not a time index or a formula");
+}
+
+/// One step of Levenberg and Marquardt, damped until it lowers the weighted squares.
+VectorXd descend(const Equation& equation, const NormalEquations& system, const Estimates& fit,
+                 Monitor& monitor) {
+  const auto squares = [&](const VectorXd& coefficients) {
+    return as_vector(fit.weights).dot(equation.residuals(coefficients, monitor).cwiseAbs2());
+  };
+  const double before = squares(fit.coefficients);
+  const MatrixXd transposed = system.root.transpose();
+  for (const double damping : {0.0, 1e-3, 1e-2, 0.1, 1.0, 10.0, 1e2, 1e3}) {
+    MatrixXd normal = transposed.lazyProduct(system.root);
+    normal.diagonal() *= 1.0 + damping;
+    const VectorXd gradient = transposed.lazyProduct(system.projected);
+    VectorXd trial = invertible_step(equation.terms, fit.coefficients, normal, gradient).trial;
+    if (squares(trial) < before) return trial;
+  }
+  return fit.coefficients;
+}
+
+/// Takes the coefficients, residuals and root to the present weights.
+void refit(const Equation& equation, Loss loss, Estimates& fit, Monitor& monitor) {
+  NormalEquations system = normal_equations(equation, fit.coefficients, fit.weights, monitor);
+  if (!system.is_identified()) {
+    throw NumericalFailure(
+        "the coefficients are not identified at the chosen threshold: some terms do the work of "
+        "others. " +
+        blame_suspect(equation.rows.sample->x) + "Use fewer terms");
+  }
+  if (!equation.has_ma()) {
+    fit.coefficients = system.solution();
+  } else if (loss.downweight > 0.0) {  // otherwise the search has found the minimum
+    fit.coefficients = descend(equation, system, fit, monitor);
+  }
+  fit.root = std::move(system.root);
+  fit.residuals = equation.residuals(fit.coefficients, monitor);
 }
 
 }  // namespace
 
-void estimate(const Standardised& series, const FitRows& rows, const FitDesign& design,
-              const std::vector<double>& tarma_params, Covariance cov_type, FitResult& result,
-              Monitor& monitor) {
-  result.nobs = rows.count;
-  result.residuals.resize(rows.count);
-  std::vector<Block> blocks;
-  if (design.has_ma()) {
-    blocks.push_back(describe_tarma(rows, design, tarma_params, cov_type, result, monitor));
-  } else {
-    blocks.push_back(fit_tar_regime(rows, design.lower, true, cov_type, result, monitor));
-    blocks.push_back(fit_tar_regime(rows, design.upper, false, cov_type, result, monitor));
-  }
+Estimates final_estimates(const Equation& equation, const Split& split, Loss loss,
+                          Monitor& monitor) {
+  const double a = loss.downweight;
+  const Index m = equation.rows.size();
+  Estimates fit;
+  fit.coefficients = as_vector(split.params);
+  std::vector<double> w(a > 0.0 ? m : 0, 1.0);
+  for (Index i = 0; i < std::ssize(equation.silent); ++i) w[i] = equation.silent[i] ? 0.0 : 1.0;
+  fit.weights = w;
 
-  double ssr = 0.0;
-  for (double& residual : result.residuals) {
-    ssr += residual * residual;
-    residual *= series.scale;
+  double change = INFINITY;
+  for (int round = 0; round < 500 && change > 1e-10; ++round) {
+    refit(equation, loss, fit, monitor);
+    const bool is_starting = a > 0.0 && round < starting_rounds;
+    if (is_starting) fit.variances = median_variances(equation, fit.residuals);
+    const VectorXd before = fit.variances;
+    change = is_starting || round == 0 ? INFINITY : 0.0;
+    for (Index i = 0; i < std::ssize(w); ++i) {
+      const double e = fit.residuals[i];
+      const double weight = std::exp(-a * e * e / (2 * before[equation.regimes[i]]));
+      change = std::max(change, std::abs(weight - std::exchange(w[i], weight)));
+    }
+    if (!is_starting) {
+      update_variances(equation, loss, w, fit);
+      require_noise(equation, loss, fit.variances);
+    }
+    if (a == 0.0 && loss.variance == Variance::common) return fit;
+    for (Index j = 0; j < before.size(); ++j) {
+      change = std::max(change, std::abs(fit.variances[j] / before[j] - 1.0));
+    }
+    VectorXd precisions = fit.variances;
+    for (double& v : precisions) v = is_starting ? 1.0 : std::pow(v, -1 - a / 2);
+    fit.weights.resize(m);
+    for (Index i = 0; i < m; ++i) {
+      fit.weights[i] = precisions[equation.regimes[i]] * (w.empty() ? 1.0 : w[i]);
+    }
   }
-  if (series.is_rounding(ssr, rows.count)) {
-    throw InvalidSeries(
-        "the series is exactly linear in its own past within each regime, so there is no noise to "
-        "estimate. Check that it is the measured series, and not a time index or a formula");
+  fit.converged = change < 1e-6;
+  return fit;
+}
+
+double log_variances(const Equation& equation, const Estimates& estimates) {
+  double sum = 0.0;
+  for (Index j = 0; j < estimates.variances.size(); ++j) {
+    sum += static_cast<double>(equation.counts[j]) * std::log(estimates.variances[j]);
   }
-  const double sigma2 = ssr / static_cast<double>(rows.count);
-  result.ssr = ssr * series.scale * series.scale;
-  result.sigma2 = sigma2 * series.scale * series.scale;
-  result.model.lower = report_regime(series, design.lower, blocks.front(), 0, sigma2, result);
-  result.model.upper = report_regime(series, design.upper, blocks.back(),
-                                     design.has_ma() ? design.lower.terms() : 0, sigma2, result);
+  return sum;
 }
 
 }  // namespace tarma::detail

@@ -1,15 +1,38 @@
-// The coefficients, residuals and standard errors at the chosen threshold.
+// The coefficients and variances at given thresholds, by reweighted least squares.
+//
+// A row of regime j has the weight w / sigma_j^(2 + a), with w = exp(-a e^2 / (2 sigma_j^2)). This
+// minimises the density power divergence (Goracci, Ferrari, Giannerini and Ravazzolo 2025). With
+// a = 0 it is the Gaussian likelihood, and with one sigma too it is least squares.
 #pragma once
 
-#include "estimate/fit_design.hpp"
+#include <tarma/fit.hpp>
+
+#include "estimate/equation.hpp"
 
 namespace tarma::detail {
 
-/// Fills in everything of the result that follows from the coefficients: params, bse, residuals,
-/// nobs, ssr, sigma2 and the model's regimes. `tarma_params` are those that the search
-/// found, and are empty for a model without MA terms.
-void estimate(const Standardised& series, const FitRows& rows, const FitDesign& design,
-              const std::vector<double>& tarma_params, Covariance cov_type, FitResult& result,
-              Monitor& monitor);
+struct Loss {
+  Variance variance;
+  double downweight;  ///< a
+};
+
+/// In the standardised units of the sample.
+struct Estimates {
+  VectorXd coefficients;
+  VectorXd residuals;
+  VectorXd variances;           ///< Of the model, for each regime.
+  VectorXd own_variances;       ///< Of each regime's residuals, even if the model has only one.
+  std::vector<double> weights;  ///< Empty for least squares.
+  MatrixXd root;                ///< The triangle R with R'R = J'WJ.
+  bool converged = true;
+};
+
+/// `split` is that of the equation. Throws NumericalFailure if the coefficients are not identified,
+/// and InvalidSeries if there is no noise to estimate.
+Estimates final_estimates(const Equation& equation, const Split& split, Loss loss,
+                          Monitor& monitor);
+
+/// The sum of the logarithm of each row's variance.
+double log_variances(const Equation& equation, const Estimates& estimates);
 
 }  // namespace tarma::detail

@@ -5,9 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "estimate/tar_search.hpp"
+#include "estimate/invertible_step.hpp"
+#include "estimate/threshold_profile.hpp"
 #include "kernels/dispatch.hpp"
 #include "kernels/tarma/tarma_minimiser.hpp"
 #include "support/memory.hpp"
@@ -29,7 +29,7 @@ std::vector<Params> cold_starts(const TarmaJob& job) {
   std::vector<Params> starts{Params(job.n_terms)};
   const std::span<const int> ma_terms(job.ma_terms, job.n_ma);
   const auto split =
-      std::ranges::partition_point(ma_terms, [&](int i) { return job.terms[i].lower; });
+      std::ranges::partition_point(ma_terms, [&](int i) { return job.terms[i].regime < 1; });
   const std::span<const int> lower(ma_terms.begin(), split);
   const std::span<const int> upper(split, ma_terms.end());
   for (const bool first_lag : {true, false}) {
@@ -45,9 +45,10 @@ std::vector<Params> cold_starts(const TarmaJob& job) {
   return starts;
 }
 
-class Search {
+class TarmaSearch {
  public:
-  Search(const TarmaJob& job, const std::vector<double>& thresholds, int threads, Monitor& monitor)
+  TarmaSearch(const TarmaJob& job, const std::vector<double>& thresholds, int threads,
+              Monitor& monitor)
       : job_(job),
         thresholds_(thresholds),
         monitor_(monitor),
@@ -70,7 +71,7 @@ class Search {
     }
     polish();
     const Index best = std::max<Index>(least(ssr_), 0);
-    return {ssr_, params_[best], converged_[best], on_boundary(params_[best])};
+    return {ssr_, params_, converged_[best]};
   }
 
  private:
@@ -146,16 +147,6 @@ class Search {
     return gained;
   }
 
-  [[nodiscard]] bool on_boundary(const Params& params) const {
-    std::vector<double> polynomial(job_.longest_ma + 1);
-    const auto well_inside = [&](bool lower) {
-      return is_invertible(
-          job_, lower, [&](int i) { return params[i]; }, invertibility_bound - 1e-4,
-          polynomial.data());
-    };
-    return !well_inside(true) || !well_inside(false);
-  }
-
   TarmaJob job_;
   const std::vector<double>& thresholds_;
   Monitor& monitor_;
@@ -165,39 +156,50 @@ class Search {
   std::vector<bool> converged_;
 };
 
+void step_for_kernel(const TarmaJob& job, const double* system, const double* params, double* step,
+                     double* trial) {
+  const int k = job.n_terms;
+  MatrixXd normal(k, k);
+  VectorXd gradient(k);
+  for (int i = 0; i < k; ++i) {
+    for (int j = i; j < k; ++j) normal(i, j) = normal(j, i) = system[packed(k + 1, i, j)];
+    gradient[i] = system[packed(k + 1, i, k)];
+  }
+  const auto size = static_cast<std::size_t>(k);
+  const InvertibleStep found =
+      invertible_step({job.terms, size}, as_vector({params, size}), normal, gradient);
+  std::ranges::copy(found.step, step);
+  std::ranges::copy(found.trial, trial);
+}
+
 }  // namespace
 
-TarmaTerms::TarmaTerms(const FitDesign& design) {
-  for (const bool lower : {true, false}) {
-    const RegimeDesign& regime = lower ? design.lower : design.upper;
-    if (regime.intercept) terms_.push_back({lower, TermKind::constant, 0});
-    for (const int lag : regime.ar) terms_.push_back({lower, TermKind::ar, lag});
-    for (const int lag : regime.ma) {
-      ma_terms_.push_back(static_cast<int>(terms_.size()));
-      terms_.push_back({lower, TermKind::ma, lag});
-      longest_ma_ = std::max(longest_ma_, lag);
-    }
+TarmaSolution search_tarma(const Rows& rows, const Design& design, const std::vector<double>& q,
+                           const std::vector<double>& thresholds, Variance variance, int threads,
+                           Monitor& monitor) {
+  const std::vector<Term> terms = terms_of(design);
+  std::vector<int> ma_terms;
+  for (int i = 0; i < std::ssize(terms); ++i) {
+    if (terms[i].regressor.kind == Regressor::error) ma_terms.push_back(i);
   }
-}
-
-TarmaJob TarmaTerms::job(const FitRows& rows, Monitor& monitor) const {
-  return {.series = rows.first_row,
-          .threshold_variable = rows.variable,
-          .rows = rows.count,
-          .terms = terms_.data(),
-          .n_terms = static_cast<int>(terms_.size()),
-          .ma_terms = ma_terms_.data(),
-          .n_ma = static_cast<int>(ma_terms_.size()),
-          .longest_ma = longest_ma_,
-          .tolerance = 1e-9,
-          .max_iterations = 100,
-          .monitor = &monitor};
-}
-
-TarmaSolution search_tarma(const FitRows& rows, const FitDesign& design,
-                           const std::vector<double>& thresholds, int threads, Monitor& monitor) {
-  const TarmaTerms terms(design);
-  return Search(terms.job(rows, monitor), thresholds, threads, monitor).run();
+  std::vector<const double*> covariates;
+  for (const auto& column : rows.sample->covariates) covariates.push_back(column.values.data());
+  const TarmaJob job{.series = rows.sample->series.values.data(),
+                     .covariates = covariates.data(),
+                     .times = rows.times.data(),
+                     .threshold_variable = q.data(),
+                     .rows = rows.size(),
+                     .terms = terms.data(),
+                     .n_terms = static_cast<int>(terms.size()),
+                     .ma_terms = ma_terms.data(),
+                     .n_ma = static_cast<int>(ma_terms.size()),
+                     .longest_ma = longest_ma(terms),
+                     .regime_variances = variance == Variance::regime && design.regimes.size() > 1,
+                     .tolerance = 1e-9,
+                     .max_iterations = 100,
+                     .bounded_step = step_for_kernel,
+                     .monitor = &monitor};
+  return TarmaSearch(job, thresholds, threads, monitor).run();
 }
 
 }  // namespace tarma::detail

@@ -11,4 +11,7 @@ void resample(const ResampleJob& job, Workspace workspace, Index first, Index co
 std::size_t tarma_bytes(const TarmaJob& job);
 void minimise_tarma(const TarmaJob& job, Workspace workspace, TarmaProblem* problems, Index count);
 
+std::size_t partition_bytes(const PartitionJob& job);
+void extend_partitions(const PartitionJob& job, Workspace workspace, Index first, int count);
+
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -12,6 +12,8 @@ const Kernels TARMA_KERNELS = {
     .resample = resample,
     .tarma_bytes = tarma_bytes,
     .minimise_tarma = minimise_tarma,
+    .partition_bytes = partition_bytes,
+    .extend_partitions = extend_partitions,
 };
 
 }  // namespace tarma::detail

@@ -67,17 +67,23 @@ struct ResampleJob {
   StageClock* clock;  ///< Null unless a benchmark asks.
 };
 
-enum class TermKind { constant, ar, ma };
-
+/// One coefficient of a fit.
 struct Term {
-  bool lower;
-  TermKind kind;
-  int lag;
+  Regressor regressor;
+  int regime;  ///< From 0, or -1 if it is common to all.
 };
+
+struct TarmaJob;
+/// Given the damped normal equations as a packed triangle, sets the best step that keeps the MA
+/// terms invertible to first order, and a point near its end at which they are.
+using BoundedStep = void (*)(const TarmaJob& job, const double* system, const double* params,
+                             double* step, double* trial);
 
 /// The residual recursion of a TARMA model, whatever its threshold and coefficients.
 struct TarmaJob {
-  const double* series;              ///< Standardised, and pointing at the first row.
+  const double* series;  ///< Standardised, as are the covariates.
+  const double* const* covariates;
+  const std::uint32_t* times;        ///< One for each row.
   const double* threshold_variable;  ///< One for each row.
   Index rows;
   const Term* terms;
@@ -85,8 +91,10 @@ struct TarmaJob {
   const int* ma_terms;  ///< Which of the terms are MA terms.
   int n_ma;
   int longest_ma;
-  double tolerance;  ///< Stop when a step promises less than this share of the SSR.
+  bool regime_variances;  ///< The SSR is then the rows times the geometric mean of the variances.
+  double tolerance;       ///< Stop when a step promises less than this share of the SSR.
   int max_iterations;
+  BoundedStep bounded_step;
   Monitor* monitor;
 };
 
@@ -96,6 +104,25 @@ struct TarmaProblem {
   double* params;
   double ssr;
   bool converged;
+};
+
+/// The dynamic programme that cuts sorted rows into regimes.
+struct PartitionJob {
+  static constexpr int layers = 5;
+  /// Below rounding, so that a regime without noise has a finite likelihood.
+  static constexpr double least_variance = 1e-30;
+
+  const double* rows;  ///< One after another: the regressors, then the response.
+  int regressors;
+  bool has_constant;       ///< It comes first.
+  const double* rounding;  ///< For each regressor, the square of a difference that is only a tie.
+  const Index* cuts;       ///< Ascending: the number of rows below each candidate.
+  Index least_rows;        ///< Of a middle regime.
+  bool drop_dependent;
+  bool regime_variances;
+  /// For each cut, the least cost of the rows below it in 1 to `layers` regimes.
+  double* best;
+  Monitor* monitor;
 };
 
 [[noreturn]] void workspace_exhausted();
@@ -112,6 +139,10 @@ struct Kernels {
   std::size_t (*tarma_bytes)(const TarmaJob& job);
   void (*minimise_tarma)(const TarmaJob& job, Workspace workspace, TarmaProblem* problems,
                          Index count);
+  std::size_t (*partition_bytes)(const PartitionJob& job);
+  /// Fills `best` for two or more regimes, at up to `lanes` cuts. It must be known for one regime,
+  /// and in full at every cut that is `least_rows` below one of these.
+  void (*extend_partitions)(const PartitionJob& job, Workspace workspace, Index first, int count);
 };
 
 /// Writes the numbers of the rows to `order`, ascending in value and then in number. Only the

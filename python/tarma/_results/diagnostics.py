@@ -7,6 +7,9 @@ import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _core
 from .._input.numbers import Floats
 from .._options.checks import integer
@@ -33,6 +36,9 @@ class Correlogram:
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics(Reportable):
     """What `FitResult.diagnostics` found. Small p-values speak against the model.
+
+    Each residual is divided by the sigma of its regime, and outliers that the fit set aside are
+    left out. Lags count steps in time, across gaps but never from one replicate into another.
 
     Attributes
     ----------
@@ -88,24 +94,35 @@ class Diagnostics(Reportable):
         return Report("Residual diagnostics", facts, table, notes)
 
 
+def checked_residuals(fit: FitResult) -> tuple[Floats, NDArray[np.int64]]:
+    """Each over the sigma of its regime, and without outliers; and their times."""
+    sigmas = np.array([regime.sigma for regime in fit.model.regimes])
+    kept = ~np.isin(fit._row_times, fit._outlier_times)
+    return (fit._residuals / sigmas[fit._row_regimes])[kept], fit._row_times[kept]
+
+
 def residual_correlogram(fit: FitResult, lags: int | None, squares: bool) -> Correlogram:
-    terms = max(len(regime.ar) + len(regime.ma) for regime in fit._regimes().values())
+    terms = max(len(regime.ar) + len(regime.ma) for regime in fit.model.regimes)
+    replicates = fit._data.replicates
+    lengths = [] if replicates is None else list(replicates["lengths"])
     if lags is None:
-        lags = max(min(int(10 * math.log10(fit.nobs)), fit.nobs // 4), terms + 1)
-    return Correlogram(
-        **_core.correlogram(fit._residuals, integer("lags", lags), 0 if squares else terms, squares)
-    )
+        longest = max(lengths, default=fit.nobs)
+        lags = max(min(int(10 * math.log10(fit.nobs)), fit.nobs // 4, longest // 2), terms + 1)
+    residuals, times = checked_residuals(fit)
+    lags, terms = integer("lags", lags), 0 if squares else terms
+    return Correlogram(**_core.correlogram(residuals, lags, terms, squares, times, lengths))
 
 
 def diagnose(fit: FitResult, lags: int | None) -> Diagnostics:
     stats = require("scipy.stats", "diagnostics()")
     residuals = residual_correlogram(fit, lags, squares=False)
+    values, _ = checked_residuals(fit)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*N > 5000")  # the summary says so
-        statistic, pvalue = stats.shapiro(fit._residuals / math.sqrt(fit.sigma2))
+        statistic, pvalue = stats.shapiro(values)
     return Diagnostics(
         lags=len(residuals.acf),
-        nobs=fit.nobs,
+        nobs=len(values),
         residuals=residuals,
         squares=residual_correlogram(fit, lags, squares=True),
         shapiro_statistic=float(statistic),

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
-from .._input.labels import labelled
+from .._input.labels import label_at, labelled
 from .._input.numbers import Floats
 from .._input.series import Series
 from .._model import Model, Regime
-from .._options.checks import number, share
+from .._options.checks import choice, share
+from .._options.fit import FitSettings
+from .._running.optional import require
+from . import fit_format_1, fit_summary
 from .diagnostics import Diagnostics, diagnose
 from .fit_uses import FitUses
-from .report import Report, Reportable, fields_dict, format_threshold, titled
+from .report import Report, Reportable, fields_dict, jsonable
+
+
+class Profile(NamedTuple):
+    """The search for one threshold. Times are positions in the fit's values."""
+
+    thresholds: Floats
+    ssr: Floats
+    end: float  # the next value above the last candidate
+    skipped: bool  # whether some candidates within the trim were not usable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,19 +39,24 @@ class FitResult(FitUses, Reportable):
     Attributes
     ----------
     model
-        The fitted `Model`. Both regimes have ``sigma = sqrt(sigma2)``.
+        The fitted `Model`, without covariates. Each regime has the common terms too, and
+        ``sigma = sqrt(sigma2)`` unless it has its own variance.
     params, bse
         The coefficients, in the order of ``param_names``, and their standard errors given the
-        threshold.
+        thresholds.
     nobs, ssr, sigma2
-        The rows fitted, their sum of squared residuals, and ``ssr / nobs``.
+        The rows fitted, their sum of squared residuals, and ``ssr / nobs``. With ``downweight``,
+        ``sigma2`` is the robust variance.
+    sigmas
+        The deviation of each regime's residuals, the lowest first.
     aic, bic
-        ``nobs * log(sigma2)`` plus 2 or ``log(nobs)`` for each coefficient, and for the threshold
-        if it was searched. Compare them only between fits with the same ``nobs``.
+        The sum of each row's log variance, plus 2 or ``log(nobs)`` for each coefficient, searched
+        threshold and further variance. Compare them only on the same rows: see ``hold_back``.
     converged, on_boundary
         Whether the search converged, and whether it ended where the MA terms stop being invertible.
     thresholds, ssr_profile
-        The usable candidates, and the least SSR at each. Empty if the threshold was given.
+        The usable candidates for the lowest threshold, and the least SSR at each. Empty if it was
+        not searched. With ``variance="regime"`` it is ``nobs`` times the geometric mean variance.
     """
 
     model: Model
@@ -55,15 +74,156 @@ class FitResult(FitUses, Reportable):
     intercept: bool
     cov_type: str
     name: Any
+    sigmas: Floats
     _profile_end: float
     _residuals: Floats
     _series: dict[str, Any]
+    _settings: FitSettings
+    _searches: tuple[tuple[Floats, Floats, float, bool], ...]
+    _row_times: NDArray[np.int64]
+    _row_regimes: NDArray[np.int64]
+    _outlier_times: NDArray[np.int64]
+    _rows_lost: int
+    _param_names: list[str]
+    _covariance: Floats | None
+    _covariate_names: tuple[str, ...]
+    _covariate_effects: Floats
+    _by_time: bool
+    _suspect: str
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_series" not in state:  # format 1
-            fields = {name: state.pop(f"_{name}") for name in ("values", "variable", "labels")}
-            state["_series"] = fields | {"name": state["name"]}
-        vars(self).update(state)
+        vars(self).update(state if "_series" in state else fit_format_1.migrated(state))
+
+    @property
+    def boundaries(self) -> tuple[Any, ...]:
+        """The thresholds, ascending. Breaks are the last time of each regime but the last."""
+        return tuple(map(self._shown, self.model.boundaries))
+
+    @property
+    def threshold(self) -> Any:
+        """The one of two regimes. It is None for a linear model, and a tuple for more regimes."""
+        return _one_or_all(self.boundaries)
+
+    @property
+    def delay(self) -> int:
+        return self.model.delay
+
+    @property
+    def param_names(self) -> list[str]:
+        """Each regime's switching terms, from the lowest regime on, and then the common terms."""
+        return list(self._param_names)
+
+    @property
+    def tvalues(self) -> Floats:
+        """``params / bse``."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.params == 0, 0.0, self.params / self.bse)
+
+    @property
+    def pvalues(self) -> Floats:
+        """Two-sided and normal, for each coefficient being 0, given the thresholds."""
+        return np.array([math.erfc(abs(t) / math.sqrt(2)) for t in self.tvalues])
+
+    @property
+    def resid(self) -> Any:
+        """The residual of each row, with its label if the series had them."""
+        return self._on_rows(self._residuals.copy())
+
+    @property
+    def fittedvalues(self) -> Any:
+        return self._on_rows(self._values[self._row_times] - self._residuals)
+
+    @property
+    def regime(self) -> Any:
+        """The regime of each row, from 0 for the lowest."""
+        return self._on_rows(self._row_regimes.copy())
+
+    @property
+    def in_lower(self) -> Any:
+        """Whether each row is in the lowest regime."""
+        return self._on_rows(self._row_regimes == 0)
+
+    @property
+    def outliers(self) -> tuple[Any, ...]:
+        """The labels, or positions, of the values that ``downweight`` set aside."""
+        data = self._data
+        return tuple(label_at(data, time) for time in self._outlier_times.tolist())
+
+    def cov_params(self) -> Floats:
+        """The covariance matrix of ``params``, given the thresholds."""
+        flat = fit_format_1.covariance(self) if self._covariance is None else self._covariance
+        return flat.reshape(len(self.params), -1).copy()
+
+    def conf_int(
+        self, level: float = 0.95, *, method: Literal["normal", "search"] = "normal"
+    ) -> Floats:
+        """Confidence intervals: a row ``(lower, upper)`` for each coefficient.
+
+        ``"normal"`` takes the thresholds as known, and is too narrow if the regimes are similar.
+        ``"search"`` is the union of those intervals over every threshold and delay that the data
+        do not reject at this level. It repeats the search, and draws no random numbers.
+
+        Examples
+        --------
+        >>> fit = tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2)
+        >>> fit.conf_int()[-1].round(2), fit.conf_int(method="search")[-1].round(2)
+        (array([-1.52, -0.5 ]), array([-1.73, -0.31]))
+        """
+        from statistics import NormalDist
+
+        level = share("level", level)
+        reach = -NormalDist().inv_cdf((1 - level) / 2) * self.bse
+        low, high = self.params - reach, self.params + reach
+        searched = self._profiles or len(self._settings["delays"]) > 1
+        if choice("method", method, ("normal", "search")) == "search" and searched:
+            union = np.array(_core.search_intervals(self._series, self._settings, level))
+            low, high = np.minimum(low, union[:, 0]), np.maximum(high, union[:, 1])
+        return np.column_stack([low, high])
+
+    def threshold_interval(self, level: float = 0.95) -> tuple[Any, Any]:
+        """The hull of Hansen's (2000) confidence set; with more than two regimes, one for each.
+
+        The SSR is constant from one observed value up to the next, so the interval ends at the
+        first value that is excluded. That of a break ends at the last time included. It cannot
+        reach beyond the range that ``trim`` allowed.
+        """
+        if self.model.upper is None:
+            raise ValueError("a linear model has no threshold. Fit two or more regimes")
+        if not self._profiles:
+            raise ValueError(
+                "the threshold was given, so it has no interval. Let the fit search for it"
+            )
+        pairs = self._intervals(share("level", level))
+        if self._by_time:
+            times = self._row_times
+            pairs = [(low, times[times.searchsorted(high) - 1]) for low, high in pairs]
+        shown = tuple((self._shown(low), self._shown(high)) for low, high in pairs)
+        return cast("tuple[Any, Any]", _one_or_all(shown))
+
+    def diagnostics(self, lags: int | None = None) -> Diagnostics:
+        """Checks the residuals and their squares for dependence up to ``lags``, and for normality.
+
+        By default ``lags`` is ``10 * log10(nobs)``, but at most a quarter of ``nobs``.
+        """
+        return diagnose(self, lags)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each coefficient, and its 95% normal interval."""
+        pandas = require("pandas", "to_frame()")
+        return pandas.DataFrame(
+            np.column_stack([self.params, self.bse, self.tvalues, self.pvalues, self.conf_int()]),
+            index=pandas.Index(self._param_names, name="term"),
+            columns=["estimate", "std_error", "tvalue", "pvalue", "lower", "upper"],
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result, ready for JSON."""
+        return fields_dict(
+            self,
+            "name param_names params bse threshold delay nobs ssr sigma2 aic bic converged "
+            "on_boundary intercept cov_type thresholds ssr_profile resid boundaries regime sigmas "
+            "tvalues pvalues outliers",
+        ) | {"model": self.model.to_dict(), "variance": jsonable(self._settings["variance"])}
 
     @property
     def _data(self) -> Series:
@@ -82,123 +242,38 @@ class FitResult(FitUses, Reportable):
         return self._data.labels
 
     @property
-    def threshold(self) -> float:
-        return self.model.threshold
+    def _profiles(self) -> list[Profile]:
+        return [Profile(*search) for search in self._searches if len(search[0])]
 
-    @property
-    def delay(self) -> int:
-        return self.model.delay
+    def _intervals(self, level: float = 0.95) -> list[tuple[float, float]]:
+        return [_core.threshold_interval(self, profile, level) for profile in self._profiles]
 
-    @property
-    def param_names(self) -> list[str]:
-        """The lower regime's constant, AR and MA terms, then the upper's."""
-        return [
-            f"{side}_{term}"
-            for side, regime in self._regimes().items()
-            for term in (
-                *(["const"] if self.intercept else []),
-                *(f"ar{lag}" for lag in regime.ar),
-                *(f"ma{lag}" for lag in regime.ma),
-            )
-        ]
-
-    @property
-    def resid(self) -> Any:
-        """The residuals of the last ``nobs`` values, with their index if the series had one."""
-        return self._on_rows(self._residuals.copy())
-
-    @property
-    def fittedvalues(self) -> Any:
-        return self._on_rows(self._values[-self.nobs :] - self._residuals)
-
-    @property
-    def in_lower(self) -> Any:
-        """Whether each row is in the lower regime."""
-        variable = self._values if self._variable is None else self._variable
-        return self._on_rows(variable[: len(variable) - self.delay][-self.nobs :] <= self.threshold)
-
-    def conf_int(self, level: float = 0.95) -> Floats:
-        """Normal confidence intervals: a row ``(lower, upper)`` for each coefficient."""
-        from statistics import NormalDist
-
-        reach = -NormalDist().inv_cdf((1 - share("level", level)) / 2) * self.bse
-        return np.column_stack([self.params - reach, self.params + reach])
-
-    def threshold_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The hull of Hansen's (2000) confidence set, for a searched threshold without MA terms.
-
-        The SSR is constant from one observed value up to the next, so the interval ends at the
-        first value that is excluded. It cannot reach beyond the range that ``trim`` allowed.
-        """
-        return _core.threshold_interval(self, number("level", level))
-
-    def diagnostics(self, lags: int | None = None) -> Diagnostics:
-        """Checks the residuals and their squares for dependence up to ``lags``, and for normality.
-
-        By default ``lags`` is ``10 * log10(nobs)``, but at most a quarter of ``nobs``.
-        """
-        return diagnose(self, lags)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result, ready for JSON."""
-        return fields_dict(
-            self,
-            "name param_names params bse threshold delay nobs ssr sigma2 aic bic converged "
-            "on_boundary intercept cov_type thresholds ssr_profile resid",
-        ) | {"model": self.model.to_dict()}
+    def _shown(self, threshold: float) -> Any:
+        return label_at(self._data, int(threshold)) if self._by_time else threshold
 
     def _on_rows(self, values: Any) -> Any:
-        labels = None if self._labels is None else self._labels[-self.nobs :]
+        labels, times = self._labels, self._row_times
+        if labels is not None:  # a slice keeps the frequency of the index
+            gapless = times[-1] - times[0] + 1 == len(times)
+            labels = labels[times[0] : times[-1] + 1] if gapless else labels[times]
         return labelled(values, labels, self.name)
 
     def _regimes(self) -> dict[str, Regime]:
-        return {"lower": self.model.lower, "upper": self.model.upper or self.model.lower}
+        """By the names that their coefficients carry."""
+        count = len(self.model.middle)
+        middle = ["middle"] if count == 1 else [f"middle{j + 1}" for j in range(count)]
+        names = ["linear"] if self.model.upper is None else ["lower", *middle, "upper"]
+        return dict(zip(names, self.model.regimes, strict=True))
 
     def _has_ma(self) -> bool:
-        return any(regime.ma for regime in self._regimes().values())
+        return any(regime.ma for regime in self.model.regimes)
 
     def _describe_variable(self) -> str:
-        return f"{'threshold variable ' if self.model.external else 'x'}[t-{self.delay}]"
-
-    def _troubles(self) -> list[str]:
-        troubles = []
-        if not self.converged:
-            troubles.append(
-                "The search did not converge, so the estimates may not be the minimum. "
-                "Try fewer MA or AR terms."
-            )
-        if self.on_boundary:
-            troubles.append(
-                "The MA terms ended on the stability boundary, so the standard errors are not "
-                "valid. The series may be over-differenced; otherwise try fewer terms."
-            )
-        return troubles
-
-    def _describe_threshold(self) -> str:
-        if not len(self.thresholds):
-            return f"{self.threshold:.15g} (given)"
-        spread = float(np.ptp(self.thresholds))
-        if self._has_ma():
-            detail = f"the best of {len(self.thresholds)}"
-        else:
-            ends = (format_threshold(end, spread) for end in self.threshold_interval())
-            detail = "95% interval {} to {}".format(*ends)
-            if {self.thresholds[0], self._profile_end} & set(self.threshold_interval()):
-                detail += ", cut off by trim"
-        return f"{format_threshold(self.threshold, spread)} ({detail})"
+        return fit_summary.variable_in_words(self)
 
     def _report(self) -> Report:
-        lower_rows = int(np.sum(self.in_lower))
-        facts = [
-            ("Lower regime", f"{self._describe_variable()} <= threshold"),
-            ("Threshold", self._describe_threshold()),
-            ("Rows", f"{self.nobs} ({lower_rows} lower, {self.nobs - lower_rows} upper)"),
-            ("SSR", f"{self.ssr:.6g} (sigma2 {self.sigma2:.6g})"),
-            ("AIC, BIC", f"{self.aic:.2f}, {self.bic:.2f}"),
-        ]
-        table = [["", "estimate", f"std. error ({self.cov_type})", "95% from", "to"]]
-        columns = np.column_stack([self.params, self.bse, self.conf_int()])
-        for name, row in zip(self.param_names, columns, strict=True):
-            table.append([name, *(f"{v:.4f}" if 1e-4 < abs(v) < 1e6 else f"{v:.2e}" for v in row)])
-        title = titled(f"{'TARMA' if self._has_ma() else 'TAR'} fit by least squares", self.name)
-        return Report(title, facts, table, self._troubles())
+        return fit_summary.report(self)
+
+
+def _one_or_all(items: tuple[Any, ...]) -> Any:
+    return items[0] if len(items) == 1 else items or None

@@ -8,22 +8,25 @@
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
-/// No reflection coefficient of an MA polynomial may reach this. For one MA term, it is the
+/// No reflection coefficient of an MA polynomial may pass this. For one MA term, it is the
 /// coefficient itself.
 inline constexpr double invertibility_bound = 0.999;
 
-/// Whether one regime's MA polynomial is within the bound, for the coefficients param(i).
-/// `polynomial` is scratch for longest_ma + 1 values.
+/// Whether every MA polynomial is within the bound, for the coefficients param(i). `polynomial` is
+/// scratch for longest_ma + 1 values.
 template <class Param>
-Mask is_invertible(const TarmaJob& job, bool lower, Param param, double bound, Lanes* polynomial) {
-  int order = 0;
-  for (int i = 0; i < job.n_ma; ++i) {
-    const Term& term = job.terms[job.ma_terms[i]];
-    if (term.lower != lower) continue;
-    while (order < term.lag) polynomial[++order] = Lanes{};
-    polynomial[term.lag] = param(job.ma_terms[i]);
+Mask is_invertible(const TarmaJob& job, Param param, double bound, Lanes* polynomial) {
+  Mask inside = all(1.0) > 0.0;
+  for (int i = 0; i < job.n_ma;) {
+    const int regime = job.terms[job.ma_terms[i]].regime;
+    int order = 0;
+    for (; i < job.n_ma && job.terms[job.ma_terms[i]].regime == regime; ++i) {
+      while (order < job.terms[job.ma_terms[i]].regressor.index) polynomial[++order] = Lanes{};
+      polynomial[order] = param(job.ma_terms[i]);
+    }
+    inside = both(inside, is_stable(order, polynomial, bound));
   }
-  return is_stable(order, polynomial, bound);
+  return inside;
 }
 
 class TarmaMinimiser {
@@ -43,7 +46,8 @@ class TarmaMinimiser {
         gram_(make_triangle(k_ + 1, arena)),
         trial_gram_(make_triangle(k_ + 1, arena)),
         system_(make_triangle(k_ + 1, arena)),
-        factor_(make_triangle(k_ + 1, arena)) {}
+        factor_(make_triangle(k_ + 1, arena)),
+        one_lane_(arena.take<double>(triangle_size(k_ + 1) + 3 * k_)) {}
 
   /// Solves up to lane_count problems. No lane's result depends on the others.
   void run(TarmaProblem* problems, int count, Arena arena) {
@@ -75,7 +79,7 @@ class TarmaMinimiser {
       checkpoint(*job_.monitor);
       // Given the MA terms the model is linear, so the first step solves the rest exactly.
       const bool first = iteration == 0;
-      const Lanes promised = propose(first ? all(least_damping) : damping, first);
+      const Lanes promised = propose(first ? all(least_damping) : damping, first, active);
       evaluate(threshold, trial_, trial_gram_, arena);
       const Lanes achieved = ssr(gram_) - ssr(trial_gram_);
       const Mask accept = both(active, achieved > 0.0);
@@ -98,38 +102,62 @@ class TarmaMinimiser {
   }
 
   void evaluate(Lanes threshold, const Lanes* params, Lanes* out, Arena arena) const {
-    with_size<4, 8>(k_, [&](auto k) { evaluate_size(k, threshold, params, out, arena); });
+    if (job_.regime_variances) {
+      evaluate_likelihood(threshold, params, out, arena);
+    } else {
+      with_size<4, 8>(k_, [&](auto k) { evaluate_size(k, threshold, params, out, arena); });
+    }
   }
 
   template <class Size>
   void evaluate_size(Size k, Lanes threshold, const Lanes* params, Lanes* out, Arena arena) const {
     auto gram = make_triangle(successor(k), arena);
-    tarma_rows(k, job_, threshold, params, arena, [&](const Lanes* row) TARMA_INLINE_LAMBDA {
+    tarma_rows(k, job_, threshold, params, arena, [&](const Lanes* row, Lanes) TARMA_INLINE_LAMBDA {
       add_outer_product(successor(k), row, gram);
     });
     for (int i = 0; i < triangle_size(k + 1); ++i) out[i] = gram[i];
   }
 
+  /// Weights each regime by v / its variance, where v is the geometric mean of the rows' variances.
+  /// The weighted SSR is then m v, and has the same gradient.
+  void evaluate_likelihood(Lanes threshold, const Lanes* params, Lanes* out, Arena arena) const {
+    Lanes* lower = make_triangle(k_ + 1, arena);
+    Lanes* upper = make_triangle(k_ + 1, arena);
+    Lanes* part = arena.take(k_ + 1);
+    Lanes lower_rows{};
+    tarma_rows(k_, job_, threshold, params, arena, [&](const Lanes* row, Lanes in_lower) {
+      lower_rows += in_lower;
+      for (int i = 0; i <= k_; ++i) part[i] = in_lower * row[i];
+      add_outer_product(k_ + 1, part, lower);
+      for (int i = 0; i <= k_; ++i) part[i] = row[i] - part[i];
+      add_outer_product(k_ + 1, part, upper);
+    });
+    const Lanes share = lower_rows / static_cast<double>(job_.rows);
+    const Lanes ratio = (ssr(upper) + 1e-100) * share / ((ssr(lower) + 1e-100) * (1.0 - share));
+    const auto weight =
+        from_lanes<Lanes>([&](int l) { return ::pow(lane(ratio, l), 1.0 - lane(share, l)); });
+    for (int i = 0; i < triangle_size(k_ + 1); ++i) out[i] = weight * (lower[i] + upper[i] / ratio);
+  }
+
   /// Sets the trial point, and returns the fall in SSR that the linearised model promises.
-  Lanes propose(Lanes damping, bool hold_ma) {
+  Lanes propose(Lanes damping, bool hold_ma, Mask active) {
     for (int i = 0; i < triangle_size(k_ + 1); ++i) system_[i] = gram_[i];
     for (int i = 0; i < k_; ++i) system_[at(i, i)] = gram_[at(i, i)] * (1.0 + damping) + 1e-200;
-    const Mask everywhere = all(1.0) > 0.0;
-    if (hold_ma) {
-      for (int i = 0; i < job_.n_ma; ++i) pin(job_.ma_terms[i], everywhere, Lanes{});
-    }
-    solve_step();
-    // Stopping one regime at the boundary changes the step of the other, which may then cross.
-    for (int round = 0; round < 2; ++round) {
-      const bool lower_stopped = stop_at_boundary(true);
-      const bool upper_stopped = stop_at_boundary(false);
-      if (!lower_stopped && !upper_stopped) break;
-      solve_step();
+    for (int i = 0; hold_ma && i < job_.n_ma; ++i) hold(job_.ma_terms[i]);
+    factorise(k_, system_, factor_);
+    solve(k_, factor_, step_);
+    for (int i = 0; i < k_; ++i) trial_[i] = params_[i] + step_[i];
+    if (!hold_ma) {
+      const auto trial = [&](int i) { return trial_[i]; };
+      const Mask inside = is_invertible(job_, trial, invertibility_bound, polynomial_);
+      const Mask crossing = both(active, negate(inside));
+      for (int l = 0; any(crossing) && l < lane_count; ++l) {
+        if (is_set(crossing, l)) bound_step(l);
+      }
     }
 
     Lanes promised{};
     for (int i = 0; i < k_; ++i) {
-      trial_[i] = params_[i] + step_[i];
       Lanes slope = 2.0 * gram_[at(i, k_)] - gram_[at(i, i)] * step_[i];
       for (int j = i + 1; j < k_; ++j) slope -= 2.0 * gram_[at(i, j)] * step_[j];
       promised += slope * step_[i];
@@ -137,42 +165,26 @@ class TarmaMinimiser {
     return promised;
   }
 
-  void solve_step() {
-    factorise(k_, system_, factor_);
-    solve(k_, factor_, step_);
+  /// Makes one coefficient's step zero.
+  void hold(int term) {
+    for (int i = 0; i <= k_; ++i) system_[i < term ? at(i, term) : at(term, i)] = Lanes{};
+    system_[at(term, term)] = all(1.0);
   }
 
-  /// Fixes one coefficient's step, so that the others are solved for given it.
-  void pin(int term, Mask where, Lanes step) {
+  /// Steps that meet the boundary are few, and each meets it in its own way: plain code takes them.
+  void bound_step(int l) {
+    double* params = one_lane_;
+    double* step = params + k_;
+    double* trial = step + k_;
+    double* system = trial + k_;
+    for (int i = 0; i < k_; ++i) params[i] = lane(params_[i], l);
+    for (int i = 0; i < triangle_size(k_ + 1); ++i) system[i] = lane(system_[i], l);
+    job_.bounded_step(job_, system, params, step, trial);
+    const Mask here = from_lanes<Lanes>([&](int other) { return other == l ? 1.0 : 0.0; }) > 0.0;
     for (int i = 0; i < k_; ++i) {
-      if (i == term) continue;
-      Lanes& coupling = system_[i < term ? at(i, term) : at(term, i)];
-      system_[at(i, k_)] -= select(where, coupling * step, Lanes{});
-      coupling = select(where, Lanes{}, coupling);
+      step_[i] = select(here, all(step[i]), step_[i]);
+      trial_[i] = select(here, all(trial[i]), trial_[i]);
     }
-    system_[at(term, term)] = select(where, all(1.0), system_[at(term, term)]);
-    system_[at(term, k_)] = select(where, step, system_[at(term, k_)]);
-  }
-
-  /// Where the step takes a regime's MA terms across the boundary, pins them just inside it.
-  bool stop_at_boundary(bool lower) {
-    const auto inside = [&](Lanes share) {
-      return is_invertible(
-          job_, lower, [&](int i) { return params_[i] + share * step_[i]; }, invertibility_bound,
-          polynomial_);
-    };
-    const Mask crossing = negate(inside(all(1.0)));
-    if (!any(crossing)) return false;
-    Lanes share{};
-    double stride = 0.5;
-    for (int halving = 0; halving < 24; ++halving, stride *= 0.5) {
-      share = select(inside(share + stride), share + stride, share);
-    }
-    for (int i = 0; i < job_.n_ma; ++i) {
-      const int term = job_.ma_terms[i];
-      if (job_.terms[term].lower == lower) pin(term, crossing, share * step_[term]);
-    }
-    return true;
   }
 
   const TarmaJob& job_;
@@ -185,6 +197,7 @@ class TarmaMinimiser {
   Lanes* trial_gram_;
   Lanes* system_;
   Lanes* factor_;
+  double* one_lane_;
 };
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -17,8 +17,9 @@ constexpr std::size_t tarma_residual_bytes(int n_terms, int longest_ma) {
          small_matrix_bytes(n_terms);
 }
 
-/// Calls visit(row) for each time in turn. A row holds minus the derivative of the residual in each
-/// of the k coefficients, and then the residual: the regression of a Gauss-Newton step.
+/// Calls visit(row, in_lower) for each row in turn. A row holds minus the derivative of the
+/// residual in each of the k coefficients, and then the residual: the regression of a Gauss-Newton
+/// step.
 template <class Size, class Visit>
 TARMA_INLINE void tarma_rows(Size size, const TarmaJob& job, Lanes threshold, const Lanes* params,
                              Arena arena, Visit visit) {
@@ -32,34 +33,43 @@ TARMA_INLINE void tarma_rows(Size size, const TarmaJob& job, Lanes threshold, co
   const auto earlier = [&](Index t, int lag)
                            TARMA_INLINE_LAMBDA { return history + ((t - lag) & ring) * side; };
 
-  for_rows(0, job.rows, *job.monitor, [&](Index t) TARMA_INLINE_LAMBDA {
-    const Lanes in_lower = select(all(job.threshold_variable[t]) <= threshold, all(1.0), Lanes{});
-    const Lanes in_upper = 1.0 - in_lower;
+  for_rows(0, job.rows, *job.monitor, [&](Index number) TARMA_INLINE_LAMBDA {
+    const Index t = job.times[number];
+    if (number > 0 && t - job.times[number - 1] > 1) [[unlikely]] {
+      for (int lag = 1; lag <= job.longest_ma && t - lag > job.times[number - 1]; ++lag) {
+        for (int c = 0; c < side; ++c) earlier(t, lag)[c] = Lanes{};
+      }
+    }
+    const Lanes in_lower =
+        select(all(job.threshold_variable[number]) <= threshold, all(1.0), Lanes{});
+    const Lanes by_regime[] = {all(1.0), in_lower, 1.0 - in_lower};
+    const Lanes* applies = by_regime + 1;
     row[k] = all(x[t]);
     TARMA_UNROLL
     for (int i = 0; i < k; ++i) {
-      row[i] = terms[i].lower ? in_lower : in_upper;
-      if (terms[i].kind == TermKind::ar) {
-        row[i] *= x[t - terms[i].lag];
-        row[k] -= params[i] * row[i];
-      } else if (terms[i].kind == TermKind::ma) {
-        row[i] *= earlier(t, terms[i].lag)[k];
-      } else {
-        row[k] -= params[i] * row[i];
+      const auto [kind, index] = terms[i].regressor;
+      row[i] = applies[terms[i].regime];
+      if (kind == Regressor::error) {
+        row[i] *= earlier(t, index)[k];
+        continue;
       }
+      if (kind != Regressor::constant) {
+        row[i] *= kind == Regressor::lag ? x[t - index] : job.covariates[index][t];
+      }
+      row[k] -= params[i] * row[i];
     }
     // The MA terms filter the residual and every derivative alike.
     for (int i = 0; i < job.n_ma; ++i) {
       const int term = job.ma_terms[i];
-      const Lanes weight = params[term] * (terms[term].lower ? in_lower : in_upper);
-      const Lanes* past = earlier(t, terms[term].lag);
+      const Lanes weight = params[term] * applies[terms[term].regime];
+      const Lanes* past = earlier(t, terms[term].regressor.index);
       TARMA_UNROLL
       for (int c = 0; c < side; ++c) row[c] -= weight * past[c];
     }
     Lanes* now = earlier(t, 0);
     TARMA_UNROLL
     for (int c = 0; c < side; ++c) now[c] = row[c];
-    visit(static_cast<const Lanes*>(row));
+    visit(static_cast<const Lanes*>(row), in_lower);
     return true;
   });
 }

@@ -1,0 +1,142 @@
+#include "estimate/design_choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/checks.hpp"
+
+namespace tarma::detail {
+namespace {
+
+struct ScoredDesign {
+  Design design{};
+  double ssr = INFINITY;
+  double parameters = 0.0;
+
+  [[nodiscard]] double value(Criterion criterion, Index rows) const {
+    return static_cast<double>(rows) * std::log(ssr) + penalty(criterion, rows) * parameters;
+  }
+};
+
+/// Every lag costs rows after each gap and in each replicate, and covariates need rows too. So the
+/// default comes down until half of the rows remain, and the smaller regime has three for each lag.
+int highest_order(const FitPlan& plan, const Sample& sample, Monitor& monitor) {
+  const bool is_plain =
+      !sample.has_missing && sample.replicates.size() == 1 && sample.covariates.empty();
+  if (!plan.chooses_orders() || plan.options.max_order || is_plain) return plan.max_order;
+  const auto design_at = [&](int p) { return plan.design_of(sample, plan.fewest_regimes, p, p); };
+  const Index most = plan.rows_of(sample, design_at(1), monitor).size();
+  int order = plan.max_order;
+  for (; order > 1; --order) {
+    const Index rows = plan.rows_of(sample, design_at(order), monitor).size();
+    const bool enough = 2 * rows >= most && default_max_order(rows + order, plan.trim) >= order;
+    if (enough && plan.has_room(rows, design_at(order))) break;
+  }
+  return order;
+}
+
+/// Order 0 is tried only at the candidates where the lags of order 1 are constant.
+RegimePath where_flat(RegimePath order_zero, const RegimePath& order_one) {
+  for (std::size_t i = 0; i < order_zero.ssr.size(); ++i) {
+    if (!std::isnan(order_one.ssr[i])) order_zero.ssr[i] = NAN;
+  }
+  return order_zero;
+}
+
+/// Two regimes, each with its own order. A regime's path serves every order of the other.
+ScoredDesign choose_two_orders(const FitPlan& plan, const Rows& rows, int highest,
+                               Monitor& monitor) {
+  const Sample& sample = *rows.sample;
+  const Design narrowest = plan.design_of(sample, 2, 1, 1);
+  ScoredDesign best{narrowest};
+  for (const int delay : narrowest.delays) {
+    const std::vector<double> q = rows.threshold_values(narrowest, delay);
+    const Candidates candidates = fit_candidates(plan, narrowest, q, monitor);
+    const ThresholdProfile splits(rows, narrowest.common, candidates, plan.dependent(narrowest),
+                                  plan.loss.variance, monitor);
+    const auto path = [&](bool upper, int order) {
+      const auto at = [&](int p) {
+        return upper ? splits.upper(plan.design_of(sample, 2, 1, p).regimes[1])
+                     : splits.lower(plan.design_of(sample, 2, p, 1).regimes[0]);
+      };
+      return order > 0 ? at(order) : where_flat(at(0), at(1));
+    };
+    const auto orders = [&](bool chosen) {
+      std::vector<int> all = lags_up_to(chosen ? highest : 1);
+      if (chosen) all.push_back(0);
+      return all;
+    };
+    // With common terms a path holds a matrix for each candidate, so only one is kept.
+    std::vector<RegimePath> lowers(highest + 1);
+    for (const int upper_order : orders(plan.chooses_upper)) {
+      const RegimePath upper = path(true, upper_order);
+      if (least(upper.ssr) < 0) continue;
+      for (const int lower_order : orders(plan.chooses_lower)) {
+        checkpoint(monitor);
+        RegimePath& lower = lowers[lower_order];
+        if (lower.ssr.empty()) lower = path(false, lower_order);
+        const std::vector<double> ssr = splits.ssr(lower, upper);
+        if (!narrowest.common.empty()) lower = {};
+        const Index candidate = least(ssr);
+        if (candidate < 0) continue;
+        const Design design = plan.design_of(sample, 2, lower_order, upper_order);
+        const ScoredDesign scored{design, ssr[candidate], parameter_count(plan, design)};
+        if (scored.value(plan.criterion, rows.size()) < best.value(plan.criterion, rows.size())) {
+          best = scored;
+        }
+      }
+    }
+  }
+  return best;
+}
+
+/// The same order in every regime. The highest comes first, so that a search that is too large is
+/// refused at once.
+ScoredDesign choose_one_order(const FitPlan& plan, const Rows& rows, int regimes, int highest,
+                              Monitor& monitor) {
+  ScoredDesign best{plan.design_of(*rows.sample, regimes, 1, 1)};
+  for (int order = plan.chooses_orders() ? highest : 1; order > 0; --order) {
+    const Design design = plan.design_of(*rows.sample, regimes, order, order);
+    if (!plan.has_room(rows.size(), design)) continue;
+    try {
+      const Search search = search_thresholds(plan, rows, design, std::nullopt, monitor);
+      const ScoredDesign scored{design, search.ssr, parameter_count(plan, search.design)};
+      if (scored.value(plan.criterion, rows.size()) <= best.value(plan.criterion, rows.size())) {
+        best = scored;
+      }
+    } catch (const NoUsableThreshold&) {
+      continue;  // if no design is usable, the search of the narrowest says why
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Design choose_design(const FitPlan& plan, const Sample& sample, Monitor& monitor) {
+  const int highest = highest_order(plan, sample, monitor);
+  Design widest = plan.design_of(sample, plan.most_regimes, highest, highest);
+  if (!plan.chooses_orders() && !plan.chooses_regimes()) return widest;
+  const Rows rows = plan.rows_of(sample, widest, monitor);
+  require_room(plan, rows, plan.design_of(sample, plan.fewest_regimes, highest, highest));
+
+  ScoredDesign best;
+  for (int regimes = plan.most_regimes; regimes >= plan.fewest_regimes; --regimes) {
+    const bool apart = regimes == 2 && plan.chooses_orders() && plan.design_options.switching.ar;
+    const ScoredDesign scored = apart ? choose_two_orders(plan, rows, highest, monitor)
+                                      : choose_one_order(plan, rows, regimes, highest, monitor);
+    if (scored.value(Criterion::bic, rows.size()) <= best.value(Criterion::bic, rows.size())) {
+      best = scored;
+    }
+  }
+  return best.design;
+}
+
+double parameter_count(const FitPlan& plan, const Design& design) {
+  const std::size_t for_each_threshold =
+      (plan.given.empty() ? 1 : 0) + (plan.loss.variance == Variance::regime ? 1 : 0);
+  return static_cast<double>(terms_of(design).size() +
+                             for_each_threshold * (design.regimes.size() - 1));
+}
+
+}  // namespace tarma::detail

@@ -1,0 +1,63 @@
+// A threshold model once its thresholds are known. In regime j, with common terms c,
+//
+//     e[t] = x[t] - z_j[t]' b_j - c[t]' b,
+//
+// where the regressors may include earlier residuals. A time without a row has residual 0.
+#pragma once
+
+#include <functional>
+
+#include "model/rows.hpp"
+
+namespace tarma::detail {
+
+/// Which rows lie in which regime.
+struct Split {
+  int delay = 0;
+  std::vector<double> thresholds{};  ///< Ascending.
+  std::vector<double> params{};      ///< With MA terms, what the search found there.
+};
+
+/// Each regime's terms, from the lowest, and then the common ones.
+std::vector<Term> terms_of(const Design& design);
+/// 0 if there are no MA terms.
+int longest_ma(std::span<const Term> terms);
+VectorXd as_vector(std::span<const double> values);
+
+struct Equation {
+  Equation(Rows used, Design model, const Split& split);
+  void split_at(const Split& split);
+
+  [[nodiscard]] Index size() const { return std::ssize(terms); }
+  [[nodiscard]] bool has_ma() const { return longest_ma(terms) > 0; }
+
+  /// What each regime's equation, a column for each, predicts for these rows without its MA terms.
+  [[nodiscard]] MatrixXd predictions(const VectorXd& coefficients, RowNumbers numbers) const;
+  [[nodiscard]] VectorXd residuals(const VectorXd& coefficients, Monitor& monitor) const;
+  /// Calls visit(first, J, e) for consecutive blocks of rows, with J minus the derivative of e.
+  void walk(const VectorXd& coefficients, Monitor& monitor,
+            const std::function<void(Index, const MatrixXd&, const VectorXd&)>& visit) const;
+
+  Rows rows;
+  Design design;
+  std::vector<Term> terms;
+  std::vector<int> regimes;   ///< Of each row.
+  std::vector<Index> counts;  ///< The rows of each regime.
+  /// Empty, or for each row whether it is an outlier, whose residual the MA terms take as 0.
+  std::vector<bool> silent;
+};
+
+/// The triangle R and the vector v with R'R = J'WJ and R'v = J'We, at these coefficients; or
+/// without MA terms at zero, so that R b = v gives the weighted least-squares estimates.
+struct NormalEquations {
+  MatrixXd root;
+  VectorXd projected;
+
+  [[nodiscard]] bool is_identified() const;
+  [[nodiscard]] VectorXd solution() const;
+};
+/// `weights` may be empty.
+NormalEquations normal_equations(const Equation& equation, const VectorXd& coefficients,
+                                 std::span<const double> weights, Monitor& monitor);
+
+}  // namespace tarma::detail

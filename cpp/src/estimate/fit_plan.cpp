@@ -1,0 +1,283 @@
+#include "estimate/fit_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "data/candidates.hpp"
+#include "data/checks.hpp"
+#include "data/suspects.hpp"
+
+namespace tarma::detail {
+namespace {
+
+bool same_terms(const RegimeTerms& a, const RegimeTerms& b) {
+  return a.ar_criterion == b.ar_criterion && std::ranges::is_permutation(a.ma, b.ma) &&
+         (a.ar_criterion || std::ranges::is_permutation(a.ar, b.ar));
+}
+
+int longest_of(const std::vector<int>& lags) { return lags.empty() ? 0 : lags.back(); }
+
+void check_covariate_names(const DesignOptions& design) {
+  for (const Covariate& column : design.exog) {
+    const std::string& name = column.name;
+    const bool is_lag = (name.starts_with("ar") || name.starts_with("ma")) && name.size() > 2 &&
+                        name.find_first_not_of("0123456789", 2) == std::string::npos;
+    if (is_lag || name == "const") {
+      throw InvalidOption(message("the column '", name, "' of exog has the name of a term that ",
+                                  "the fit makes itself. Rename it, or leave it out"));
+    }
+  }
+}
+
+/// Drops the rows that follow a missing value by `hold_back` steps or fewer.
+void hold_back_after_gaps(Index hold_back, Rows& rows) {
+  const Sample& sample = *rows.sample;
+  std::vector<bool> held(sample.length());
+  for (Index t = 0, free_from = 0; t < sample.length(); ++t) {
+    if (std::isnan(sample.x[t]) || std::isnan(sample.variable[t])) free_from = t + hold_back + 1;
+    held[t] = t < free_from;
+  }
+  rows.lost += static_cast<Index>(std::erase_if(rows.times, [&](Index t) { return held[t]; }));
+}
+
+}  // namespace
+
+FitPlan::FitPlan(const FitOptions& requested, Index length)
+    : options(requested),
+      design_options(requested.design),
+      trim(requested.trim),
+      loss{requested.variance, requested.downweight} {
+  resolve_regimes();
+  if (most_regimes > 1) {
+    check_delays(options.delay, options.by_time || !options.threshold_variable.empty());
+  }
+  check_trim(trim);
+  check_threads(options.n_threads);
+  check_design_options(design_options);
+  check_covariate_names(design_options);
+  if (!(loss.downweight >= 0.0 && loss.downweight <= 1.0)) {
+    throw InvalidOption(
+        message("downweight must be from 0 to 1, such as 0.5, but is ", loss.downweight));
+  }
+  if (options.hold_back) check_range("hold_back", *options.hold_back, 0, limits::length);
+  if (most_regimes == 1) {  // nothing switches, so the terms keep their natural order
+    design_options.switching = {};
+    for (Covariate& column : design_options.exog) column.switches = false;
+    design_options.threshold_weights.clear();
+  }
+  resolve_thresholds();
+  resolve_terms(length);
+  check_combinations(length);
+  if (options.by_time && length <= limits::length) {
+    positions.resize(length);
+    std::iota(positions.begin(), positions.end(), 0.0);
+  }
+}
+
+void FitPlan::resolve_regimes() {
+  if (const int* count = std::get_if<int>(&options.n_regimes)) {
+    check_range("n_regimes", *count, 1, limits::regimes);
+    fewest_regimes = most_regimes = *count;
+  } else if (std::get<Criterion>(options.n_regimes) != Criterion::bic) {
+    throw InvalidOption("AIC finds regimes that are not there. Choose their number by BIC");
+  }
+  if (most_regimes > 2 && trim.lower == Trim().lower && trim.upper == Trim().upper) {
+    trim = options.several_trim;
+  }
+}
+
+void FitPlan::resolve_thresholds() {
+  if (options.threshold) given = {*options.threshold};
+  given.insert(given.end(), options.higher_thresholds.begin(), options.higher_thresholds.end());
+  if (given.empty()) return;
+  if (!options.threshold || chooses_regimes() || std::ssize(given) != most_regimes - 1) {
+    throw InvalidOption(message("threshold has ", given.size(),
+                                given.size() > 1 ? " values" : " value",
+                                ", which needs n_regimes=", given.size() + 1,
+                                ". Give every threshold, or let the fit search for them all"));
+  }
+  for (const double value : given) {
+    if (std::isfinite(value)) continue;
+    throw InvalidOption(message("threshold must be finite, but is ", value));
+  }
+  if (std::ranges::adjacent_find(given, std::greater_equal{}) != given.end()) {
+    throw InvalidOption("the thresholds must ascend. Sort them, and list each once");
+  }
+}
+
+void FitPlan::resolve_terms(Index length) {
+  const RegimeTerms& first = options.lower;
+  const RegimeTerms& last = most_regimes == 2 ? options.upper : first;
+  if (!same_terms(last, options.upper) && !same_terms(options.upper, {})) {
+    throw InvalidOption(
+        "the lower and upper regime can have different lags only with n_regimes=2. Give the same "
+        "ar and ma for all");
+  }
+  chooses_lower = first.ar_criterion.has_value();
+  chooses_upper = last.ar_criterion.has_value();
+  check_max_order(options.max_order, chooses_orders());
+  if (chooses_lower && chooses_upper && first.ar_criterion != last.ar_criterion) {
+    throw InvalidOption("the two orders are chosen together, so use AIC for both or BIC for both");
+  }
+  criterion = first.ar_criterion.value_or(last.ar_criterion.value_or(Criterion::aic));
+  max_order = options.max_order.value_or(
+      std::clamp(options.hold_back.value_or(limits::order), 1, default_max_order(length, trim)));
+  const auto checked = [](const RegimeTerms& terms) {
+    return RegimeLags{
+        terms.ar_criterion ? std::vector<int>{} : checked_lags("an AR lag", terms.ar, limits::lag),
+        checked_lags("an MA lag", terms.ma, limits::order)};
+  };
+  lower = checked(first);
+  upper = checked(last);
+}
+
+void FitPlan::check_combinations(Index length) const {
+  const Switching switching = design_options.switching;
+  if ((!switching.ar && (lower.ar != upper.ar || chooses_lower != chooses_upper)) ||
+      (!switching.ma && lower.ma != upper.ma)) {
+    throw InvalidOption(
+        "terms that are common must have the same lags in both regimes. Give one order or list of "
+        "lags, or name them in switch");
+  }
+  if (chooses_orders() && has_ma()) {
+    throw InvalidOption(
+        "AIC and BIC choose the AR orders only in a model without MA terms. Give the AR lags, and "
+        "compare fits by their aic, with the same hold_back");
+  }
+  if (has_ma() && most_regimes > 2) {
+    throw InvalidOption(
+        "MA terms tie the regimes together, so the search for more than two cannot be exact. Use "
+        "AR lags in their place, or one or two regimes");
+  }
+  if (has_ma() && most_regimes == 2 && given.empty() && length > limits::tarma_search_length) {
+    throw InvalidOption(
+        message("a threshold search with MA terms takes time that grows with the square of the ",
+                "length, and its limit is ", limits::tarma_search_length,
+                " values. Give the threshold, or search on a part of the series"));
+  }
+  if (!options.intercept && !chooses_orders() && !has_ma() && lower.ar.empty() &&
+      upper.ar.empty() && covariate_terms(design_options, false).empty()) {
+    throw InvalidOption("the model has no terms. Give it an intercept, or AR or MA lags");
+  }
+  if (!options.by_time || most_regimes == 1) return;
+  const std::vector<int>& delays = options.delay.values;
+  if (!options.threshold_variable.empty() || !design_options.threshold_weights.empty() ||
+      delays.size() > 1 || delays[0] > 1) {
+    throw InvalidOption(
+        "time sets the regime, so a delay, threshold_weights or another threshold variable can "
+        "play no part. Leave them out");
+  }
+  if (design_options.replicates.size() > 1) {
+    throw InvalidOption(
+        "breaks are dated in one series, and not in Replicates. Fit each on its own, or pass their "
+        "times as the threshold_variable");
+  }
+}
+
+/// Says how many values a plain series lacks, before anything else can complain of it.
+void FitPlan::require_values(Index length) const {
+  const Switching switching = design_options.switching;
+  Index start = 0;
+  if (most_regimes > 1 && !options.by_time) {
+    start = std::ranges::max(options.delay.values) +
+            std::max<Index>(std::ssize(design_options.threshold_weights) - 1, 0);
+  }
+  const auto rows_needed = [&](const RegimeLags& lags, bool chosen) {
+    start = std::max<Index>({start, chosen ? max_order : longest_of(lags.ar), longest_of(lags.ma)});
+    return Index{1} + (options.intercept && switching.constant ? 1 : 0) +
+           (switching.ar ? std::ssize(lags.ar) + (chosen ? max_order : 0) : 0) +
+           (switching.ma ? std::ssize(lags.ma) : 0);
+  };
+  const Index lower_rows = rows_needed(lower, chooses_lower);
+  const Index upper_rows = rows_needed(upper, chooses_upper);
+  if (options.hold_back && *options.hold_back < start) {
+    throw InvalidOption(message("hold_back is ", *options.hold_back,
+                                ", but the lags and delay use ", "up ", start,
+                                " values. Hold back at least as many"));
+  }
+  start = std::max<Index>(start, options.hold_back.value_or(0));
+  const char* task = options.max_order ? "fit every order up to max_order" : "fit this model";
+  const Index needed = start + fewest_regimes * lower_rows + 1;
+  if (fewest_regimes == 2) {
+    require_length(
+        length, {start, lower_rows, upper_rows, given.empty() ? std::optional(trim) : std::nullopt},
+        task);
+  } else if (length < needed) {
+    throw InvalidSeries(message("too few values to ", task, ": the series has ", length,
+                                " and needs at least ", needed, ". The first ", start,
+                                " give no row, and each regime needs ", lower_rows,
+                                " rows. Use fewer lags", fewest_regimes > 1 ? " or regimes" : ""));
+  }
+}
+
+Sample FitPlan::sample_of(std::span<const double> x) const {
+  check_series(x, options.threshold_variable, design_options.missing);
+  if (most_regimes > 1 && !options.threshold_variable.empty()) {
+    check_not_circular(x, options.threshold_variable, options.delay);
+  }
+  require_values(std::ssize(x));
+  Sample sample(x, options.by_time ? positions : options.threshold_variable, design_options,
+                options.intercept);
+  if (sample.series.scale > 1e140 || sample.series.scale < 1e-135) {
+    throw InvalidSeries(message("the series varies on a scale of ", sample.series.scale,
+                                ", so its sum of squares cannot be represented. ", blame_suspect(x),
+                                "Rescale it"));
+  }
+  return sample;
+}
+
+Design FitPlan::design_of(const Sample& sample, int regimes, int lower_order,
+                          int upper_order) const {
+  std::vector<RegimeLags> lags(regimes, lower);
+  if (regimes > 1) lags.back() = upper;
+  for (int j = 0; j < regimes; ++j) {
+    const bool is_upper = j > 0 && j + 1 == regimes;
+    if (is_upper ? chooses_upper : chooses_lower) {
+      lags[j].ar = lags_up_to(is_upper ? upper_order : lower_order);
+    }
+  }
+  const bool has_delay = regimes > 1 && !options.by_time;
+  Design design = make_design(sample, design_options, lags,
+                              has_delay ? options.delay.values : std::vector{0}, options.intercept);
+  if (regimes == 1) design.weights = {0.0};  // reads no threshold variable
+  design.hold_back =
+      std::max({options.hold_back.value_or(0), longest_of(lower.ma), longest_of(upper.ma)});
+  if (regimes > 2 && given.empty() && !design.common.empty()) {
+    throw InvalidOption(message(
+        "the common term '", name_of(design.common.front(), sample),
+        "' ties the regimes together, ",
+        "so the search for more than two cannot be exact. Name every term in switch (Replicates ",
+        "need own_intercepts=False), or give the thresholds"));
+  }
+  return design;
+}
+
+Rows FitPlan::rows_of(const Sample& sample, const Design& design, Monitor& monitor) const {
+  Rows rows(sample, design, monitor);
+  if (options.hold_back && sample.has_missing) hold_back_after_gaps(*options.hold_back, rows);
+  if (!design.common.empty()) check_design_size(rows.size(), std::ssize(design.common));
+  return rows;
+}
+
+Index FitPlan::least_middle_rows(Index rows, const Regressors& regressors) const {
+  const Window window = trimmed_window(rows, trim);
+  return std::max(std::min(window.first, rows - window.last), fewest_rows(regressors));
+}
+
+bool FitPlan::has_room(Index rows, const Design& design) const {
+  const Index regimes = std::ssize(design.regimes);
+  if (rows <= std::ssize(terms_of(design)) + regimes) return false;
+  if (regimes == 1 || !given.empty()) return true;
+  const Window window = trimmed_window(rows, trim);
+  return std::max(window.first, fewest_rows(design.regimes.front())) +
+             (regimes - 2) * least_middle_rows(rows, design.regimes.front()) <=
+         std::min(window.last, rows - fewest_rows(design.regimes.back()));
+}
+
+Dependent FitPlan::dependent(const Design& design) const {
+  const bool drops = options.by_time || (design.regimes.size() > 2 && chooses_orders());
+  return drops && !has_ma() ? Dependent::dropped : Dependent::unusable;
+}
+
+}  // namespace tarma::detail

@@ -1,0 +1,19 @@
+// A whole fit: the design, then the thresholds, then the coefficients.
+#pragma once
+
+#include "estimate/threshold_search.hpp"
+
+namespace tarma::detail {
+
+struct FittedModel {
+  Search search;
+  Equation equation;
+  Estimates estimates;
+  std::vector<std::int64_t> outliers{};  ///< Their times.
+};
+
+/// `level` is that of search_thresholds. The sample must outlive the result.
+FittedModel fit_model(const FitPlan& plan, const Sample& sample, std::optional<double> level,
+                      Monitor& monitor);
+
+}  // namespace tarma::detail

@@ -1,0 +1,229 @@
+#include "estimate/threshold_profile.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "estimate/least_squares.hpp"
+#include "kernels/regression/rows.hpp"
+#include "kernels/regression/sweep.hpp"
+#include "support/memory.hpp"
+
+namespace tarma::detail {
+namespace {
+
+/// Sorted rows for a sweep, whose response is the residual of a rough fit.
+struct SortedColumns {
+  struct Column {
+    const double* values;  ///< Null for the constant.
+    Index lag;
+  };
+  const double* response;
+  const std::uint32_t* times;
+  Index rows;
+  const Column* columns;
+  const double* rough;
+
+  TARMA_INLINE void load(int k, Index position, double* row) const {
+    const Index t = times[position];
+    double residual = response[t];
+    TARMA_UNROLL
+    for (int j = 0; j < k; ++j) {
+      row[j] = columns[j].values == nullptr ? 1.0 : columns[j].values[t - columns[j].lag];
+      residual -= rough[j] * row[j];
+    }
+    row[k] = residual;
+  }
+
+  TARMA_INLINE void look_ahead(int /*k*/, Index position, Index step) const {
+    const Index ahead = position_ahead(position, step, rows);
+    if (ahead < 0) return;
+    prefetch(response + times[ahead]);
+    prefetch(response + std::max<Index>(Index{times[ahead]} - 2, 0));
+  }
+};
+
+std::vector<SortedColumns::Column> columns_of(const Regressors& regressors, const Sample& sample) {
+  std::vector<SortedColumns::Column> columns;
+  for (const auto& [kind, index] : regressors) {
+    if (kind == Regressor::constant) columns.push_back({nullptr, 0});
+    if (kind == Regressor::lag) columns.push_back({sample.series.values.data(), index});
+    if (kind == Regressor::covariate)
+      columns.push_back({sample.covariates[index].values.data(), 0});
+  }
+  return columns;
+}
+
+}  // namespace
+
+ThresholdProfile::ThresholdProfile(const Rows& rows, const Regressors& common,
+                                   const Candidates& candidates, Dependent dependent,
+                                   Variance variance, Monitor& monitor)
+    : rows_(rows),
+      common_(common),
+      candidates_(candidates),
+      dependent_(dependent),
+      variance_(variance),
+      monitor_(monitor),
+      sorted_times_(candidates.order),
+      floors_(std::ssize(common)) {
+  const bool has_gaps = rows.times.back() - rows.times.front() >= rows.size();
+  for (std::uint32_t& row : sorted_times_) row = has_gaps ? rows.times[row] : rows.times[0] + row;
+  for (Index j = 0; j < floors_.size(); ++j) {
+    floors_[j] = rank_tolerance * rows.matrix({common[j]}, candidates.order).squaredNorm();
+  }
+}
+
+RegimePath ThresholdProfile::path(const Regressors& own, bool upper) const {
+  RegimePath found{candidates_.marks, {}};
+  for (Index i = 0; i < candidates_.size(); ++i) {
+    const Index below = candidates_.window.first + i;
+    if ((upper ? rows_.size() - below : below) <= std::ssize(own)) found.ssr[i] = NAN;
+  }
+  if (found.ssr.empty()) return found;
+  if (common_.empty() && dependent_ == Dependent::unusable) {
+    sweep_path(own, upper, found.ssr);
+  } else {
+    grow_path(own, upper, found);
+  }
+  return found;
+}
+
+void ThresholdProfile::grow_path(const Regressors& own, bool upper, RegimePath& path) const {
+  const Window window = candidates_.window;
+  std::vector<std::uint32_t> order = candidates_.order;
+  const VectorXd response = rows_.response(rows_.numbers());
+  GrowingRegime regime(rows_, own, common_, response,
+                       order[upper ? window.last : window.first - 1]);
+  if (upper) std::ranges::reverse(order);
+  order.resize(upper ? rows_.size() - window.first : window.last);
+  if (!common_.empty()) path.remainders.resize(path.ssr.size());
+  regime.grow(order, monitor_, [&](Index size) {
+    const Index i = (upper ? rows_.size() - size : size) - window.first;
+    if (i < 0 || i >= candidates_.size() || std::isnan(path.ssr[i])) return;
+    if (dependent_ == Dependent::unusable && !regime.is_regular()) {
+      path.ssr[i] = NAN;
+      return;
+    }
+    const GrowingRegime::Fit fit = regime.fit();
+    path.ssr[i] = fit.remainder.col(fit.remainder.cols() - 1).squaredNorm();
+    if (!common_.empty()) path.remainders[i] = fit.remainder;
+  });
+}
+
+/// The same as grow_path, several times faster.
+void ThresholdProfile::sweep_path(const Regressors& own, bool upper,
+                                  std::vector<double>& ssr) const {
+  const Sample& sample = *rows_.sample;
+  const VectorXd rough = rough_fit(rows_, own, monitor_);
+  const auto columns = columns_of(own, sample);
+  const SortedColumns sorted{sample.series.values.data(), sorted_times_.data(), rows_.size(),
+                             columns.data(), rough.data()};
+  const bool anchored = count_of(own, Regressor::constant) > 0;
+  const Window window = candidates_.window;
+  const Walk walk =
+      upper ? upper_walk(window, rows_.size(), anchored) : lower_walk(window, anchored);
+  const std::vector<double> rounding = rounding_of(own, sample);
+  const auto k = static_cast<int>(own.size());
+  bool varies = false;  // by more than rounding, which more rows cannot undo
+  const auto visit = [&](const RegimeFit& fit) {
+    if (!varies) {
+      const Index below = window.first + fit.candidate;
+      const auto size = static_cast<double>(upper ? rows_.size() - below : below);
+      varies = !std::isnan(fit.explained);
+      for (int j = 0; j < k; ++j)
+        varies &= fit.factor[packed(k + 1, j, j)] * size * rounding[j] < 1;
+    }
+    ssr[fit.candidate] += varies ? std::abs(fit.squares - fit.explained) : NAN;
+  };
+  Scratch scratch;
+  const Arena arena(scratch.workspace(small_matrix_bytes(k)));
+  with_size<1, 4>(k, [&](auto size) {
+    sweep(size, sorted, walk, ssr.data(), nullptr, arena, monitor_, visit);
+  });
+}
+
+double ThresholdProfile::combined(Index candidate, double lower_ssr, double upper_ssr) const {
+  if (variance_ == Variance::common) return lower_ssr + upper_ssr;
+  const Index below = candidates_.window.first + candidate;
+  const auto m = static_cast<double>(rows_.size());
+  const double cost =
+      likelihood_cost(lower_ssr, below) + likelihood_cost(upper_ssr, rows_.size() - below);
+  return m * std::exp(cost / m);
+}
+
+/// The common terms are fitted to both remainders. With a variance for each regime, that fit and
+/// the regimes' weights are found in turn.
+double ThresholdProfile::with_common_terms(Index candidate, const MatrixXd& lower,
+                                           const MatrixXd& upper) const {
+  const auto below = static_cast<double>(candidates_.window.first + candidate);
+  const double above = static_cast<double>(rows_.size()) - below;
+  MatrixXd both(lower.rows() + upper.rows(), lower.cols());
+  double ratio = 1.0;  // of the lower regime's sigma to the upper's
+  double ssr = INFINITY;
+  for (int round = 0; round < 500; ++round) {
+    checkpoint(monitor_);
+    both << lower, ratio * upper;
+    if (!project_out(both, floors_.size(), floors_ * std::min(ratio * ratio, 1.0)).regular) break;
+    const double lower_ssr = both.col(floors_.size()).head(lower.rows()).squaredNorm();
+    const double upper_ssr =
+        both.col(floors_.size()).tail(upper.rows()).squaredNorm() / (ratio * ratio);
+    const double before = std::exchange(ssr, combined(candidate, lower_ssr, upper_ssr));
+    if (variance_ == Variance::common || !(ssr < before * (1 - 1e-14))) break;
+    ratio = std::clamp(std::sqrt((lower_ssr + 1e-300) * above / ((upper_ssr + 1e-300) * below)),
+                       1e-12, 1e12);
+  }
+  return std::isfinite(ssr) ? ssr : NAN;
+}
+
+std::vector<double> ThresholdProfile::ssr(const RegimePath& lower, const RegimePath& upper) const {
+  std::vector<double> total(lower.ssr.size());
+  for (Index i = 0; i < std::ssize(total); ++i) {
+    total[i] = combined(i, lower.ssr[i], upper.ssr[i]);
+    if (common_.empty() || std::isnan(total[i])) continue;
+    total[i] = with_common_terms(i, lower.remainders[i], upper.remainders[i]);
+  }
+  return total;
+}
+
+VectorXd rough_fit(const Rows& rows, const Regressors& regressors, Monitor& monitor) {
+  const auto k = static_cast<int>(regressors.size());
+  std::vector<std::uint32_t> some;
+  for (Index row = 0; row < rows.size(); row += rows.size() / 4096 + 1) {
+    some.push_back(static_cast<std::uint32_t>(row));
+  }
+  const MatrixXd z = rows.matrix(regressors, some);
+  const VectorXd y = rows.response(some);
+  const LeastSquares fit = LeastSquares::of(y.size(), k, monitor,
+                                            [&](Index i, int j) { return j < k ? z(i, j) : y[i]; });
+  if (k > 0 && fit.independent_regressors() == k) return fit.solution();
+  return VectorXd::Zero(k);
+}
+
+std::vector<double> rounding_of(const Regressors& regressors, const Sample& sample) {
+  std::vector<double> rounding;
+  for (const Regressor& regressor : regressors) {
+    rounding.push_back(regressor.kind == Regressor::lag ? std::pow(tie_share * sample.spread, 2)
+                                                        : 0);
+  }
+  return rounding;
+}
+
+double likelihood_cost(double ssr, Index rows) {
+  const auto size = static_cast<double>(rows);
+  return size * std::log(std::max(ssr / size, PartitionJob::least_variance));
+}
+
+Index least(const std::vector<double>& profile) {
+  Index best = -1;
+  double smallest = INFINITY;
+  for (Index i = 0; i < std::ssize(profile); ++i) {
+    if (profile[i] < smallest) {
+      smallest = profile[i];
+      best = i;
+    }
+  }
+  return best;
+}
+
+}  // namespace tarma::detail

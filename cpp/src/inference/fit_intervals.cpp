@@ -1,0 +1,86 @@
+// Intervals from the likelihood-ratio confidence set of a threshold (Hansen 2000).
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "data/checks.hpp"
+#include "estimate/covariance.hpp"
+#include "estimate/fitted_model.hpp"
+#include "support/parallel.hpp"
+
+namespace tarma {
+
+using namespace detail;
+
+namespace {
+
+/// The z for which a standard normal lies between -z and z with this chance.
+double normal_reach(double level) {
+  double z = 0.0;
+  for (int bit = 3; bit > -52; --bit) {
+    const double larger = z + std::ldexp(1.0, bit);
+    if (std::erfc(larger / std::numbers::sqrt2) >= 1.0 - level) z = larger;
+  }
+  return z;
+}
+
+}  // namespace
+
+std::pair<double, double> threshold_interval(const FitResult& fit, double level, int boundary) {
+  check_probability("level", level);
+  check_range("boundary", boundary, 0, std::ssize(fit.higher_profiles));
+  const SsrProfile& profile = boundary == 0 ? fit.profile : fit.higher_profiles[boundary - 1];
+  if (profile.ssr.empty() || profile.ssr.size() != profile.thresholds.size()) {
+    throw InvalidOption(
+        fit.model.upper
+            ? "the threshold was given, so it has no interval. Let the fit search for it"
+            : "a linear model has no threshold. Fit two or more regimes");
+  }
+  const Index searched = std::max<Index>(fit.nobs - std::ssize(fit.outliers), 1);
+  const double highest =
+      std::ranges::min(profile.ssr) * plausible_ratio(level, searched, fit.variance);
+  std::size_t first = 0;
+  std::size_t end = profile.ssr.size();
+  while (first + 1 < end && profile.ssr[first] > highest) ++first;
+  while (end > first + 1 && profile.ssr[end - 1] > highest) --end;
+  return {profile.thresholds[first],
+          end < profile.ssr.size() ? profile.thresholds[end] : profile.end};
+}
+
+std::pair<double, double> threshold_interval(const FitResult& fit, double level) {
+  return threshold_interval(fit, level, 0);
+}
+
+std::vector<std::pair<double, double>> search_intervals(std::span<const double> x,
+                                                        const FitOptions& options, double level) {
+  check_probability("level", level);
+  const FitPlan plan(options, std::ssize(x));
+  const Sample sample = plan.sample_of(x);
+  Monitor monitor(options.progress);
+  FittedModel fit = fit_model(plan, sample, level, monitor);
+  const double z = normal_reach(level);
+  std::vector<std::pair<double, double>> intervals(fit.equation.size(), {INFINITY, -INFINITY});
+  const auto include = [&](const Estimates& estimates) {
+    const Coefficients found =
+        in_data_units(fit.equation, estimates, plan.loss, options.cov_type, monitor);
+    for (Index i = 0; auto& [low, high] : intervals) {
+      low = std::min(low, found.values[i] - z * found.errors[i]);
+      high = std::max(high, found.values[i] + z * found.errors[i]);
+      ++i;
+    }
+  };
+  include(fit.estimates);
+  for (const Split& split : fit.search.plausible) {
+    fit.equation.split_at(split);
+    if (std::ranges::min(fit.equation.counts) == 0) continue;
+    try {
+      include(final_estimates(fit.equation, split, plan.loss, monitor));
+    } catch (const Error&) {
+      continue;  // the fit would have refused this split too
+    }
+  }
+  monitor.finish();
+  return intervals;
+}
+
+}  // namespace tarma

@@ -1,0 +1,150 @@
+"""The options of a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias, TypedDict
+
+from .. import _core
+from .._input.labels import position_of
+from .._input.series import Series
+from . import checks
+from .design import SWITCH, DesignSettings, check_switch, design_settings
+
+Lags: TypeAlias = int | Iterable[int]
+
+
+class FitSettings(TypedDict):
+    """Plain data, so that it travels to workers and is stored with results."""
+
+    lower_ar: str | list[int]
+    upper_ar: str | list[int]
+    lower_ma: str | list[int]
+    upper_ma: str | list[int]
+    delays: tuple[int, ...]
+    thresholds: tuple[Any, ...]  # empty if searched; labels of times until `settings_for`
+    trim: tuple[float, float]
+    intercept: bool
+    by_time: bool
+    cov_type: str
+    max_order: int | None
+    n_regimes: int | str
+    variance: str
+    downweight: float
+    hold_back: int | None
+    n_threads: int
+    design: DesignSettings
+
+
+def is_time(threshold_variable: Any) -> bool:
+    if isinstance(threshold_variable, str) and threshold_variable != "time":
+        raise TypeError(
+            f"threshold_variable must be a series or 'time', not {threshold_variable!r:.60}. "
+            "Pass the column itself, and not its name"
+        )
+    return isinstance(threshold_variable, str)
+
+
+def fit_settings(
+    ar: Any = 1,
+    ma: Any = 0,
+    delay: Any = 1,
+    *,
+    threshold: Any = None,
+    trim: Any = None,
+    intercept: Any = True,
+    threshold_variable: Any = None,
+    cov_type: Any = "classic",
+    max_order: Any = None,
+    n_regimes: Any = 2,
+    variance: Any = "common",
+    downweight: Any = 0.0,
+    hold_back: Any = None,
+    missing: Any = "raise",
+    trend: Any = False,
+    season: Any = None,
+    switch: Any = SWITCH,
+    threshold_weights: Any = None,
+    n_threads: Any = None,
+) -> FitSettings:
+    """Takes the options of `fit` but exog and progress. The threshold variable is not read."""
+    by_time = is_time(threshold_variable)
+    if isinstance(n_regimes, str):
+        count = checks.choice("n_regimes, if not an integer,", n_regimes, ("bic",))
+    else:
+        count = checks.integer("n_regimes", n_regimes)
+    if trim is None:
+        trim = 0.25 if count in (1, 2) else 0.1
+    lower_ar, upper_ar = _by_regime("ar", ar, count)
+    lower_ma, upper_ma = _by_regime("ma", ma, count)
+    return {
+        "lower_ar": lower_ar,
+        "upper_ar": upper_ar,
+        "lower_ma": lower_ma,
+        "upper_ma": upper_ma,
+        "delays": checks.delays(delay),
+        "thresholds": _thresholds(threshold, by_time, count),
+        "trim": checks.trim_range(trim),
+        "intercept": checks.flag("intercept", intercept),
+        "by_time": by_time,
+        "cov_type": checks.choice("cov_type", cov_type, ("classic", "hc0")),
+        "max_order": None if max_order is None else checks.integer("max_order", max_order),
+        "n_regimes": count,
+        "variance": checks.choice("variance", variance, ("common", "regime")),
+        "downweight": checks.number("downweight", downweight),
+        "hold_back": None if hold_back is None else checks.integer("hold_back", hold_back),
+        "n_threads": checks.threads(n_threads),
+        "design": design_settings(missing, trend, season, switch, threshold_weights),
+    }
+
+
+def settings_for(series: Series, settings: FitSettings) -> FitSettings:
+    """Checks what needs the series, and turns the labels of given breaks into its positions."""
+    check_switch(settings["design"], series.exog_names)
+    if not settings["by_time"]:
+        return settings
+    located = settings.copy()
+    located["thresholds"] = tuple(float(position_of(series, t)) for t in settings["thresholds"])
+    return located
+
+
+def _thresholds(threshold: Any, by_time: bool, count: int | str) -> tuple[Any, ...]:
+    if threshold is None:
+        return ()
+    # A (year, month) index has a tuple for a label.
+    is_label = by_time and count == 2 and isinstance(threshold, tuple) and len(threshold) > 1
+    several = checks.is_several(threshold) and not is_label
+    listed = checks.at_most("threshold", threshold, 100) if several else [threshold]
+    if not listed:
+        raise ValueError("threshold is empty. Give the thresholds, or None to search for them")
+    return tuple(value if by_time else checks.number("threshold", value) for value in listed)
+
+
+def _by_regime(name: str, terms: Any, count: int | str) -> tuple[str | list[int], str | list[int]]:
+    if not isinstance(terms, Mapping):
+        lags = _lags(name, terms)
+        return lags, lags
+    if set(terms) != {"lower", "upper"}:
+        raise ValueError(
+            f"{name} must have the keys 'lower' and 'upper', but has {list(terms)!r:.60}. "
+            "Use 0 for a regime without such terms"
+        )
+    lower, upper = _lags(name, terms["lower"]), _lags(name, terms["upper"])
+    if count != 2 and lower != upper:
+        raise ValueError(
+            f"{name} can differ between the regimes only with n_regimes=2. Give one order or list "
+            "of lags for all"
+        )
+    return lower, upper
+
+
+def _lags(name: str, lags: Any) -> str | list[int]:
+    if name == "ar" and isinstance(lags, str):
+        return str(checks.choice("ar, if not an order or lags,", lags, checks.CRITERIA))
+    if checks.is_several(lags):
+        listed = checks.at_most(name, lags, _core.MAX_ORDER)
+        return [checks.integer(f"each lag of {name}", lag) for lag in listed]
+    order = checks.integer(name, lags)
+    if not 0 <= order <= _core.MAX_ORDER:
+        raise ValueError(f"the order {name} must be from 0 to {_core.MAX_ORDER}, but is {order}")
+    return list(range(1, order + 1))

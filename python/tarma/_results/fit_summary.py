@@ -1,0 +1,165 @@
+"""A fit in words and figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._input.labels import label_at
+from .._options.design import describe_covariates, describe_variable
+from .report import Report, format_threshold, shortened, titled
+
+if TYPE_CHECKING:
+    from .fit import FitResult, Profile
+
+
+def report(fit: FitResult) -> Report:
+    facts = [
+        *_threshold_facts(fit),
+        *_covariate_facts(fit),
+        ("Rows", _describe_rows(fit)),
+        ("Deviation", _by_regime(fit, (f"{sigma:.4g}" for sigma in fit.sigmas))),
+        *_outlier_facts(fit),
+        ("SSR", f"{fit.ssr:.6g} (sigma2 {fit.sigma2:.6g})"),
+        ("AIC, BIC", f"{fit.aic:.2f}, {fit.bic:.2f}"),
+    ]
+    table = [["", "estimate", f"std. error ({fit.cov_type})", "95% from", "to"]]
+    columns = np.column_stack([fit.params, fit.bse, fit.conf_int()])
+    for name, row in zip(fit.param_names, columns, strict=True):
+        table.append([name, *(f"{v:.4f}" if 1e-4 < abs(v) < 1e6 else f"{v:.2e}" for v in row)])
+    notes = [*troubles(fit), *_edge_notes(fit), *_flat_notes(fit), *fit._explosion_notes()]
+    return Report(titled(_title(fit), fit.name), facts, table, notes)
+
+
+def troubles(fit: FitResult) -> list[str]:
+    """What a ConvergenceWarning is given for."""
+    found = []
+    if not fit.converged:
+        found.append(
+            "The search did not converge, so the estimates may not be the minimum. "
+            f"{fit._suspect}Try fewer MA or AR terms."
+        )
+    if fit.on_boundary:
+        found.append(
+            "The MA terms ended on the stability boundary, so the standard errors are not valid. "
+            f"{fit._suspect}The series may be over-differenced; otherwise try fewer terms."
+        )
+    return found
+
+
+def variable_in_words(fit: FitResult) -> str:
+    if fit._by_time:
+        return "time"
+    name = fit._data.variable_name
+    if name is None:
+        name = "threshold variable " if fit.model.external else "x"
+    return describe_variable(str(name), fit.delay, fit.model.threshold_weights or ())
+
+
+def _title(fit: FitResult) -> str:
+    kind = "ARMA" if fit._has_ma() else "AR"
+    if fit._by_time:
+        kind += " with breaks" if fit.model.middle else " with a break"
+    elif fit.model.upper is not None:
+        kind = f"T{kind}"
+    if downweight := fit._settings["downweight"]:
+        return f"{kind} fit with downweight {downweight:g}"
+    by_regime = fit._settings["variance"] == "regime" and fit.model.upper is not None
+    return f"{kind} fit {'with a variance for each regime' if by_regime else 'by least squares'}"
+
+
+def _by_regime(fit: FitResult, figures: Iterable[object]) -> str:
+    pairs = zip(figures, fit._regimes(), strict=True)
+    return ", ".join(f"{n}" if name == "linear" else f"{n} {name}" for n, name in pairs)
+
+
+def _threshold_facts(fit: FitResult) -> Iterator[tuple[str, str]]:
+    count = len(fit.model.boundaries)
+    if fit._settings["n_regimes"] == "bic":
+        yield "Regimes", f"{count + 1}, chosen by BIC"
+    if not count:
+        return
+    word = "break" if fit._by_time else "threshold"
+    labels = [word] if count == 1 else [f"{word} {j + 1}" for j in range(count)]
+    yield "Lower regime", f"{variable_in_words(fit)} <= {labels[0]}"
+    if not fit._profiles:
+        given = (
+            fit.boundaries if fit._by_time else (f"{r:.15g}" for r in fit._settings["thresholds"])
+        )
+        for label, value in zip(labels, given, strict=True):
+            yield label.capitalize(), f"{value} (given)"
+        return
+    shown = [fit.threshold_interval()] if count == 1 else fit.threshold_interval()
+    searches = zip(labels, fit.boundaries, shown, fit._intervals(), fit._profiles, strict=True)
+    for label, threshold, interval, ends, profile in searches:
+        first, last = profile.thresholds[[0, -1]].tolist()
+        numbers = threshold, *interval, fit._shown(first), fit._shown(last)
+        best, low, high, lowest, highest = (format_threshold(n, last - first) for n in numbers)
+        cut = ""
+        if ends[0] == first or ends[1] == profile.end:
+            cut = f", cut off by {'the range searched' if profile.skipped else 'trim'}"
+        yield label.capitalize(), f"{best} (95% interval {low} to {high}{cut})"
+        if profile.skipped:
+            reason = "others left a regime too few rows, or dependent regressors"
+            yield "Searched", f"{len(profile.ssr)} candidates from {lowest} to {highest}; {reason}"
+
+
+def _covariate_facts(fit: FitResult) -> Iterator[tuple[str, str]]:
+    data = fit._data
+    terms = describe_covariates(fit._settings["design"], data.exog_names)
+    if fit.model.upper is None:
+        terms = [term.rpartition(" (")[0] for term in terms]
+    if terms:
+        yield "Covariates", ", ".join(terms)
+    if data.replicates is not None:
+        own = "each with its own" if data.replicates["own_intercepts"] else "with one"
+        yield "Replicates", f"{len(data.replicates['names'])}, {own} constant"
+
+
+def _describe_rows(fit: FitResult) -> str:
+    text = str(fit.nobs)
+    if fit.model.upper is not None:
+        text += f" ({_by_regime(fit, np.bincount(fit._row_regimes))})"
+    return text + (f"; {fit._rows_lost} lost to missing values" if fit._rows_lost else "")
+
+
+def _outlier_facts(fit: FitResult) -> Iterator[tuple[str, str]]:
+    if not fit._settings["downweight"]:
+        return
+    times, more = shortened(fit._outlier_times.tolist())
+    text = ", ".join(str(label_at(fit._data, time)) for time in times)
+    text += f" and {more} more" if more else ""
+    rest = "; rows that have one as a lag are left out"
+    yield "Outliers", f"{len(times) + more}, at {text}{rest}" if times else "none"
+
+
+def _edge_notes(fit: FitResult) -> Iterator[str]:
+    word = "break" if fit._by_time else "threshold"
+    searches = zip(fit.model.boundaries, fit._profiles, strict=False)
+    for j, (threshold, profile) in enumerate(searches, 1):
+        if threshold in (profile.thresholds[0], profile.thresholds[-1]):
+            which = f"{word.capitalize()} {j}" if fit.model.middle else f"The best {word}"
+            yield f"{which} {_describe_edge(threshold, profile)}"
+
+
+def _describe_edge(threshold: float, profile: Profile) -> str:
+    if len(profile.thresholds) == 1:
+        return "was the only usable candidate, so it lies at both edges of the range searched."
+    side = "lower" if threshold == profile.thresholds[0] else "upper"
+    remedy = "a smaller trim or fewer terms" if profile.skipped else "a smaller trim"
+    return (
+        f"lies at the {side} edge of the range searched, so a better one may lie beyond. "
+        f"Try {remedy}."
+    )
+
+
+def _flat_notes(fit: FitResult) -> Iterator[str]:
+    settings = fit._settings
+    if not settings["by_time"] and not isinstance(settings["lower_ar"], str):
+        return
+    for name, regime in fit._regimes().items():
+        lags = settings["upper_ar" if name == "upper" else "lower_ar"]
+        if len(regime.ar) < (1 if isinstance(lags, str) else len(lags)):
+            yield f"The {name} regime has fewer lags, because they are constant or dependent in it."
