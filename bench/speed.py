@@ -12,7 +12,8 @@ from functools import partial
 
 import numpy as np
 import tarma
-from tarma import _core, _options
+from tarma import _core
+from tarma._options.test import test_settings
 from timing import median_times, print_machine, print_table, series
 
 THREADS = 2
@@ -124,9 +125,7 @@ def draw_sizes(lengths: list[int], labels: list[str], costs: np.ndarray, path: s
 def stages() -> None:
     def rows() -> Rows:
         for n, order, resamples, _ in [*TARGETS, (100_000, 2, 64, 0), (1_000_000, 2, 32, 0)]:
-            settings = _options.test_settings(
-                order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1
-            )
+            settings = test_settings(order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1)
             seconds = np.min([_core.stage_seconds(series(n), settings) for _ in range(5)], axis=0)
             yield [n, order, *(f"{1e9 * s / n / resamples:.2f}" for s in (*seconds, sum(seconds)))]
 

@@ -9,7 +9,7 @@ import tarma
 import twin
 from cases import assert_binomial, autoregression, counts, run_python
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import signal
+from scipy import signal, stats
 
 BOOTSTRAPS = ["iid", "wild", "wild-normal", "fixed-regressor"]
 SERIES = {
@@ -100,7 +100,9 @@ def test_nearly_tied_resamples_are_sorted_exactly(instruction_set):
     x = SERIES["nearly tied"]
     result = tarma.suplm_test(x, 0, 1, n_resamples=9, rng=7)
     resamples = (np.r_[x[0], x[1:][twin.draws("rows", 7, i, 89)]] for i in range(9))
-    assert_allclose(result.null_distribution, [twin.statistic(x, 0, 1) for x in resamples])
+    # The ranks have the same order, and no values so close that the twin would tie them.
+    expected = [twin.statistic(x, 0, 1, threshold_variable=stats.rankdata(x)) for x in resamples]
+    assert_allclose(result.null_distribution, expected)
 
 
 @pytest.mark.parametrize("n", [*range(20, 40, 3), 130, 258, 520, 1100, 4100, 32769, 32775, 70_000])

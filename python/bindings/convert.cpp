@@ -10,6 +10,7 @@ Bootstrap to_bootstrap(py::handle name) {
       {"iid", Bootstrap::iid},
       {"wild", Bootstrap::wild},
       {"wild-normal", Bootstrap::wild_normal},
+      {"rank", Bootstrap::rank},
       {"fixed-regressor", Bootstrap::fixed_regressor}};
   return name.is_none() ? Bootstrap::none : by_name.at(name.cast<std::string>());
 }
@@ -47,7 +48,7 @@ Trim to_trim(py::handle pair) {
   return {lower, upper};
 }
 
-TestOptions to_test_options(const py::dict& settings, py::handle reporter) {
+TestOptions to_test_options(const py::dict& settings, py::handle series, py::handle reporter) {
   TestOptions options{
       .delay = settings["delays"].cast<std::vector<int>>(),
       .trim = to_trim(settings["trim"]),
@@ -58,10 +59,18 @@ TestOptions to_test_options(const py::dict& settings, py::handle reporter) {
       .max_order = settings["max_order"].cast<std::optional<int>>(),
       .seed = settings["seed"].cast<std::uint64_t>(),
       .n_threads = settings["n_threads"].cast<int>(),
-      .progress = to_progress(reporter)};
+      .progress = to_progress(reporter),
+      .design = to_design(settings["design"], series),
+      .ma = settings["ma"].cast<int>(),
+      .n_regimes = settings["n_regimes"].cast<std::pair<int, int>>(),
+      .stop_after = settings["stop_after"].cast<std::optional<std::int64_t>>()};
+  options.threshold_variable = view(field_or_none(series, "variable"));
   const py::object order = settings["order"];
   if (py::isinstance<py::str>(order)) {
     options.order = to_criterion(order);
+  } else if (py::isinstance<py::tuple>(order)) {
+    options.order = 0;
+    options.lags = order.cast<std::vector<int>>();
   } else {
     options.order = order.cast<int>();
   }
@@ -88,6 +97,15 @@ py::dict from_test_result(TestResult&& result) {
   field("stationary") = result.stationary;
   field("seed") = result.seed;
   field("_null_regime") = from_regime(result.null_model);
+  field("boundaries") = py::tuple(py::cast(result.boundaries));
+  field("df") = result.df > 0 ? std::optional(result.df) : std::nullopt;
+  field("n_lost") = result.n_lost;
+  field("stopped") = result.stopped;
+  field("on_boundary") = result.on_boundary;
+  field("_searched") = result.searched;
+  if (result.from_above) field("_from_above") = true;
+  if (result.two_regime_null) field("_two_regime_null") = from_model(*result.two_regime_null);
+  if (!result.null_covariates.empty()) field("_null_covariates") = result.null_covariates;
   field("_draws") = result.null_distribution.empty()
                         ? py::object(py::none())
                         : py::object(to_array(std::move(result.null_distribution)));

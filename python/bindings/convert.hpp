@@ -40,10 +40,10 @@ Model to_model(py::handle model);
 /// An instance of the Python class.
 py::object from_model(const Model& model);
 py::dict from_regime(const Regime& regime);
-/// From the TestSettings of _options.py.
-TestOptions to_test_options(const py::dict& settings, py::handle reporter);
 /// From FitSettings, as settings_for returns them, and the fields of a Series as for to_design.
 FitOptions to_fit_options(py::handle settings, py::handle series, py::handle reporter);
+/// From TestSettings, and the fields of a Series as in to_design.
+TestOptions to_test_options(const py::dict& settings, py::handle series, py::handle reporter);
 py::dict from_test_result(TestResult&& result);
 
 }  // namespace tarma::bindings

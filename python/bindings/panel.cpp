@@ -1,16 +1,20 @@
 // Panels and studies.
 #include "convert.hpp"
-#include "inference/many_series.hpp"
+#include "inference/for_bindings.hpp"
 
 namespace tarma::bindings {
 namespace {
 
 py::list test_members(const py::list& members, const py::dict& settings, py::handle reporter) {
-  const TestOptions options = to_test_options(settings, reporter);
+  const TestOptions options = to_test_options(settings, py::dict(), reporter);
   std::vector<detail::PanelMember> views;
   for (const py::handle member : members) {
     const auto fields = member.cast<py::tuple>();
-    views.push_back({view(fields[0]), view(fields[1]), fields[2].cast<std::int64_t>()});
+    const py::dict series = fields[0];
+    const bool has_design = series.contains("exog") || series.contains("replicates");
+    views.push_back({view(series["values"]), view(field_or_none(series, "variable")),
+                     has_design ? to_design(settings["design"], series) : options.design,
+                     fields[1].cast<std::int64_t>()});
   }
   py::list outcomes;
   for (PanelEntry& entry : without_gil([&] { return detail::test_members(views, options); })) {
@@ -25,7 +29,8 @@ py::list test_members(const py::list& members, const py::dict& settings, py::han
 
 py::dict run_study(py::handle model, std::int64_t n, std::int64_t burn_in, std::int64_t first,
                    std::int64_t count, const py::dict& settings, py::handle reporter) {
-  const StudyOptions options{count, first, burn_in, to_test_options(settings, reporter)};
+  const StudyOptions options{count, first, burn_in,
+                             to_test_options(settings, py::dict(), reporter)};
   StudyResult study =
       without_gil([&, design = to_model(model)] { return power_study(design, n, options); });
   py::dict fields;
@@ -49,7 +54,7 @@ void bind_panel(py::module_& module) {
   module.def("check_study", [](py::handle model, std::int64_t n, std::int64_t burn_in,
                                std::int64_t count, const py::dict& settings) {
     detail::check_study(to_model(model), n,
-                        {count, 0, burn_in, to_test_options(settings, py::none())});
+                        {count, 0, burn_in, to_test_options(settings, py::dict(), py::none())});
   });
   module.def("rejection_rate",
              [](py::handle pvalues, double alpha) { return rejection_rate(view(pvalues), alpha); });

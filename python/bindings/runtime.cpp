@@ -1,5 +1,5 @@
 #include "convert.hpp"
-#include "kernels/dispatch.hpp"
+#include "inference/for_bindings.hpp"
 
 void tarma::bindings::bind_runtime(py::module_& module) {
   module.attr("VERSION") = TARMA_VERSION;

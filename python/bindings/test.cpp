@@ -1,30 +1,54 @@
 #include "convert.hpp"
-#include "inference/test_runner.hpp"
+#include "inference/for_bindings.hpp"
+
+namespace tarma::bindings {
+namespace {
+
+detail::Alternative to_alternative(const std::string& kind, const py::dict& settings) {
+  using detail::Alternative;
+  if (kind != "unit-root")
+    return {kind == "break" ? Alternative::structural_break : Alternative::threshold};
+  const auto side = settings["regulated"].cast<std::string>();
+  return {Alternative::regulation, side == "below"   ? Regulated::below
+                                   : side == "above" ? Regulated::above
+                                                     : Regulated::either};
+}
+
+py::dict test_one(const std::string& kind, py::handle series, const py::dict& settings,
+                  py::handle reporter) {
+  const TestOptions options = to_test_options(settings, series, reporter);
+  const detail::Alternative alternative = to_alternative(kind, settings);
+  return from_test_result(without_gil(
+      [&, x = view(series["values"])] { return detail::run_alone(x, options, alternative); }));
+}
+
+}  // namespace
+}  // namespace tarma::bindings
 
 void tarma::bindings::bind_test(py::module_& module) {
-  module.def("suplm_test",
-             [](py::handle x, py::handle variable, const py::dict& settings, py::handle reporter) {
-               TestOptions options = to_test_options(settings, reporter);
-               options.threshold_variable = view(variable);
-               return from_test_result(
-                   without_gil([&, values = view(x)] { return suplm_test(values, options); }));
-             });
-  module.def("break_test", [](py::handle x, const py::dict& settings, py::handle reporter) {
-    const TestOptions options = to_test_options(settings, reporter);
-    return from_test_result(
-        without_gil([&, values = view(x)] { return break_test(values, options); }));
-  });
-  module.def("check_test_settings", [](const py::dict& settings, bool external) {
-    detail::check_test_options(to_test_options(settings, py::none()), external);
+  module.def("test", &test_one);
+  module.def("check_test_settings", [](const py::dict& settings, py::handle series, bool external) {
+    detail::check_test_options(to_test_options(settings, series, py::none()), external);
   });
   module.def("stage_seconds", [](py::handle x, const py::dict& settings) {
-    const TestOptions options = to_test_options(settings, py::none());
+    const TestOptions options = to_test_options(settings, py::dict(), py::none());
     detail::check_test_options(options, false);
     detail::Monitor monitor(options.progress);
     detail::StageClock clock;
-    detail::run_test(view(x), options, detail::Alternative::threshold, 0,
-                     {monitor, 1, false, &clock});
+    detail::run_test(view(x), options, {}, 0, {monitor, 1, false, &clock});
     return clock.seconds;
+  });
+  module.def("pvalue_interval", [](double pvalue, std::int64_t n_resamples, bool stopped) {
+    TestResult result;
+    result.pvalue = pvalue;
+    result.n_resamples = n_resamples;
+    result.n_exceeding = std::llround(pvalue * static_cast<double>(n_resamples));
+    result.stopped = stopped;
+    return pvalue_interval(result);
+  });
+  module.def("find_suspect", [](py::handle x) {
+    const std::optional<detail::Suspect> suspect = detail::find_suspect(view(x));
+    return suspect ? std::optional(std::pair(suspect->position, suspect->is_code)) : std::nullopt;
   });
 
   module.def("asymptotic_pvalue", [](double statistic, int df, py::handle trim) {

@@ -15,6 +15,7 @@ from ._results.test import TestResult
 from ._running.runtime import runtime_info
 from ._study import power_study
 from ._suplm import break_test, suplm_test
+from ._unit_root import unit_root_test
 from ._warnings import ConvergenceWarning, NonStationaryWarning
 
 __version__ = _core.VERSION
@@ -41,6 +42,7 @@ __all__ = [
     "runtime_info",
     "suplm_panel",
     "suplm_test",
+    "unit_root_test",
 ]
 
 _public.publish({name: globals()[name] for name in __all__})

@@ -10,11 +10,14 @@ import numpy as np
 
 from . import _core
 from ._input.panel import read_panel
-from ._options.checks import Bootstrap, Criterion, NullFit, Trim, choice, test_settings
+from ._input.series import Series
+from ._options.checks import Criterion, Trim, choice
+from ._options.design import SWITCH, Missing, Season, Switch, check_switch, design_settings
+from ._options.test import Bootstrap, NullFit, test_settings
 from ._results.panel import PanelResult
 from ._results.test import TestResult
 from ._running.chunks import run_in_chunks
-from ._warnings import NOT_STATIONARY, NonStationaryWarning
+from ._warnings import NonStationaryWarning
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,70 +25,107 @@ if TYPE_CHECKING:
 
 def suplm_panel(
     data: Any,
-    order: int | Criterion = "aic",
+    order: int | Iterable[int] | Criterion = "aic",
     delay: int | Iterable[int] = 1,
     *,
     adjust: Literal["holm", "bh"] | None = "holm",
     executor: Executor | None = None,
-    trim: Trim = 0.25,
+    trim: Trim | None = None,
     bootstrap: Bootstrap | None = "iid",
     n_resamples: int = 10_000,
     robust: bool = False,
     null_fit: NullFit = "ols",
     max_order: int | None = None,
     threshold_variable: Any = None,
+    threshold_weights: Iterable[float] | None = None,
+    ma: int = 0,
+    n_regimes: tuple[int, int] = (1, 2),
+    missing: Missing = "raise",
+    exog: Any = None,
+    trend: bool = False,
+    season: Season = None,
+    switch: Switch = SWITCH,
+    stop_after: int | None = None,
     rng: Any = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> PanelResult:
     """Runs `suplm_test` on each of many series, and adjusts the p-values for their number.
 
-    A series that cannot be tested is listed in the result's ``errors``, and costs none of the
-    others.
+    Each series has its own null, a linear autoregression, and its own threshold under the
+    alternative. A series that cannot be tested is listed in the result's ``errors``, and costs
+    none of the others.
 
     Parameters
     ----------
     data
         A wide pandas or polars DataFrame, a 2-D array with a series in each column, or a mapping
-        from names to series of any lengths.
+        from names to series of any lengths, or to `Replicates`.
     adjust
         ``"holm"`` controls the chance of any false rejection, and ``"bh"`` (Benjamini-Hochberg)
         the expected share of false ones. None leaves the p-values as they are.
     executor
         Any ``concurrent.futures.Executor``, to which the series go in chunks. Each chunk uses one
         thread unless ``n_threads`` is given. The results do not depend on it.
-    threshold_variable
-        One series, which sets the regime of them all.
+    threshold_variable, exog
+        They serve all the series.
+    stop_after
+        Ends each bootstrap early where the series is plainly linear. Try 20.
 
     The other options are those of `suplm_test`.
+
+    Examples
+    --------
+    >>> data = {"lynx": np.log10(tarma.datasets.lynx()), "nile": tarma.datasets.nile()}
+    >>> panel = tarma.suplm_panel(data, order=2, delay=2, rng=1)
+    >>> [name for name, pvalue in panel.pvalues_adjusted.items() if pvalue < 0.05]
+    ['lynx']
     """
+    design = design_settings(missing, trend, season, switch, threshold_weights)
     settings = test_settings(
-        order, delay, trim, bootstrap, n_resamples, robust, null_fit, max_order, rng, n_threads
+        order,
+        delay,
+        trim,
+        bootstrap,
+        n_resamples,
+        robust,
+        null_fit,
+        max_order,
+        rng,
+        n_threads,
+        design=design,
+        ma=ma,
+        n_regimes=n_regimes,
+        stop_after=stop_after,
     )
     choice("adjust", adjust, ("holm", "bh", None))
-    _core.check_test_settings(settings, threshold_variable is not None)
-    names, readable, errors = read_panel(data, threshold_variable)
+    _core.check_test_settings(settings, {}, threshold_variable is not None)
+    names, readable, errors = read_panel(data, threshold_variable, exog, missing)
+    if (first := next(iter(readable.values()), None)) is not None:
+        check_switch(design, first.exog_names)
+        shared = {"exog": first.exog, "exog_names": first.exog_names}
+        _core.check_test_settings(settings, shared, threshold_variable is not None)
 
-    members = [(series.values, series.variable, position) for position, series in readable.items()]
+    members = [(_for_the_core(series), position) for position, series in readable.items()]
     chunks = run_in_chunks(
         executor,
         _test_chunk,
         lambda begin, end: (members[begin:end],),
         len(members),
-        sum(len(member[0]) for member in members) / max(len(members), 1),
+        sum(len(series.values) for series in readable.values()) / max(len(members), 1),
         settings,
         progress,
     )
     kind = "self-exciting" if threshold_variable is None else "external"
     results = {}
     tested = (outcome for chunk in chunks for outcome in chunk)
-    for (values, variable, position), outcome in zip(members, tested, strict=True):
+    for (position, series), outcome in zip(readable.items(), tested, strict=True):
         if isinstance(outcome, str):
             errors[position] = outcome
         else:
             name = names[position]
             results[name] = TestResult(
-                **outcome, name=name, _kind=kind, _settings=settings, _data=(values, variable)
+                **outcome, name=name, _kind=kind, _settings=settings, _series=series._asdict()
             )
     _warn_if_not_stationary(results)
     return PanelResult(
@@ -96,6 +136,18 @@ def suplm_panel(
         seed=settings["seed"],
         _results=results,
     )
+
+
+def _for_the_core(series: Series) -> dict[str, Any]:
+    """Without the labels, which need not travel to a worker."""
+    fields: dict[str, Any] = {"values": series.values, "variable": series.variable}
+    if series.exog is not None:
+        fields.update(exog=series.exog, exog_names=series.exog_names)
+    if series.replicates is not None:
+        fields["replicates"] = series.replicates | {
+            "names": list(map(str, series.replicates["names"]))
+        }
+    return fields
 
 
 def _test_chunk(*arguments: Any) -> list[dict[str, Any] | str]:
@@ -109,7 +161,7 @@ def _adjusted(results: dict[Any, TestResult], adjust: str | None) -> dict[Any, f
     # Counting the sample among the resamples keeps a p-value of 0 from surviving any adjustment.
     starts = [
         (round(result.pvalue * result.n_resamples) + 1) / (result.n_resamples + 1)
-        if result.n_resamples
+        if result.n_resamples and not result.stopped
         else result.pvalue
         for result in results.values()
     ]
@@ -118,8 +170,15 @@ def _adjusted(results: dict[Any, TestResult], adjust: str | None) -> dict[Any, f
 
 
 def _warn_if_not_stationary(results: dict[Any, TestResult]) -> None:
-    names = [str(name) for name, result in results.items() if not result.stationary]
+    names = [name for name, result in results.items() if not result.stationary]
     if names:
-        listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
-        message = f"In {len(names)} series ({listed}): {NOT_STATIONARY}"
+        listed = ", ".join(map(str, names[:5])) + (", ..." if len(names) > 5 else "")
+        # The longest reason is one that names a bad value, if there is any.
+        reason, name = max(
+            ((results[n]._not_stationary(), str(n)) for n in names[:5]),
+            key=lambda pair: len(pair[0]),
+        )
+        message = (
+            f"In {len(names)} series ({listed}) the null is not stationary. In {name}: {reason}"
+        )
         warnings.warn(message, NonStationaryWarning, stacklevel=3)

@@ -11,7 +11,9 @@ import numpy as np
 from . import _core
 from ._input.numbers import Floats
 from ._model import Model
-from ._options.checks import Bootstrap, Criterion, NullFit, Trim, count, share, test_settings
+from ._options.checks import Criterion, Trim, count, share
+from ._options.design import SWITCH, Switch, check_switch, design_settings
+from ._options.test import Bootstrap, NullFit, test_settings
 from ._results.study import StudyResult
 from ._running.chunks import run_in_chunks
 
@@ -26,13 +28,18 @@ def power_study(
     n_series: int = 1000,
     n_resamples: int = 1000,
     alpha: float = 0.05,
-    order: int | Criterion | None = None,
+    order: int | Iterable[int] | Criterion | None = None,
     delay: int | Iterable[int] | None = None,
-    trim: Trim = 0.25,
+    trim: Trim | None = None,
     bootstrap: Bootstrap | None = "iid",
     robust: bool = False,
     null_fit: NullFit = "ols",
     max_order: int | None = None,
+    threshold_weights: Iterable[float] | None = None,
+    ma: int = 0,
+    n_regimes: tuple[int, int] = (1, 2),
+    switch: Switch = SWITCH,
+    stop_after: int | None = None,
     burn_in: int = 500,
     executor: Executor | None = None,
     rng: Any = None,
@@ -46,14 +53,21 @@ def power_study(
 
     Parameters
     ----------
-    order, delay
-        Of the test. By default the model's longest AR lag (at least 1) and its delay.
+    order, delay, threshold_weights
+        Of the test. By default the model's longest AR lag (at least 1), its delay and its weights.
     burn_in
         As in `Model.simulate`.
     executor
         As in `suplm_panel`.
 
     The other options are those of `suplm_test`.
+
+    Examples
+    --------
+    >>> model = tarma.Model(tarma.Regime(0.5, [-0.2]), tarma.Regime(-0.1, [-0.8]))
+    >>> study = tarma.power_study(model, 200, n_series=100, rng=1)
+    >>> study.bootstrap_rate > 0.8
+    True
     """
     if not isinstance(model, Model):
         raise TypeError(
@@ -61,11 +75,29 @@ def power_study(
             f"not {type(model).__name__}"
         )
     if order is None:
-        order = max([1, *model.lower.ar, *(model.upper or model.lower).ar])
+        regimes = model.lower, *model.middle, model.upper or model.lower
+        order = max([1, *(lag for regime in regimes for lag in regime.ar)])
     if delay is None:
         delay = model.delay
+    if threshold_weights is None:
+        threshold_weights = model.threshold_weights or None
+    design = design_settings(switch=switch, threshold_weights=threshold_weights)
+    check_switch(design, ())
     settings = test_settings(
-        order, delay, trim, bootstrap, n_resamples, robust, null_fit, max_order, rng, n_threads
+        order,
+        delay,
+        trim,
+        bootstrap,
+        n_resamples,
+        robust,
+        null_fit,
+        max_order,
+        rng,
+        n_threads,
+        design=design,
+        ma=ma,
+        n_regimes=n_regimes,
+        stop_after=stop_after,
     )
     n, n_series, burn_in = count("n", n), count("n_series", n_series), count("burn_in", burn_in)
     alpha = share("alpha", alpha)
@@ -93,13 +125,14 @@ def power_study(
     def joined(field: str) -> Floats:
         return np.concatenate([chunk[field] for chunk in chunks])
 
+    asymptotic = joined("pvalues_asymptotic")
     return StudyResult(
         model=model,
         n=n,
         alpha=alpha,
         statistics=joined("statistics"),
         pvalues=joined("pvalues") if bootstrap else None,
-        pvalues_asymptotic=joined("pvalues_asymptotic") if len(settings["delays"]) == 1 else None,
+        pvalues_asymptotic=asymptotic if len(asymptotic) else None,
         errors=errors,
         seed=settings["seed"],
         _settings=settings,

@@ -7,48 +7,66 @@ from collections.abc import Iterable
 from typing import Any
 
 from . import _core
-from ._input.series import as_series
-from ._options.checks import Bootstrap, Criterion, NullFit, Trim, test_settings
+from ._input.labels import label_at
+from ._input.series import Series, as_series
+from ._options.checks import Criterion, Trim
+from ._options.design import SWITCH, Missing, Season, Switch, check_switch, design_settings
+from ._options.test import Bootstrap, NullFit, TestSettings, test_settings
 from ._results.test import TestResult
 from ._running.progress import ProgressBar
-from ._warnings import NOT_STATIONARY, NonStationaryWarning
+from ._warnings import NonStationaryWarning
 
 
 def suplm_test(
     x: Any,
-    order: int | Criterion = "aic",
+    order: int | Iterable[int] | Criterion = "aic",
     delay: int | Iterable[int] = 1,
     *,
-    trim: Trim = 0.25,
+    trim: Trim | None = None,
     bootstrap: Bootstrap | None = "iid",
     n_resamples: int = 10_000,
     robust: bool = False,
     null_fit: NullFit = "ols",
     max_order: int | None = None,
     threshold_variable: Any = None,
+    threshold_weights: Iterable[float] | None = None,
+    ma: int = 0,
+    n_regimes: tuple[int, int] = (1, 2),
+    missing: Missing = "raise",
+    exog: Any = None,
+    trend: bool = False,
+    season: Season = None,
+    switch: Switch = SWITCH,
+    stop_after: int | None = None,
     rng: Any = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> TestResult:
     """Tests a linear autoregression against one that switches regime at a threshold.
 
-    This is the sup-LM test of Giannerini, Goracci and Rahbek (arXiv:2201.00028).
+    This is the sup-LM test of Giannerini, Goracci and Rahbek (arXiv:2201.00028). In the model
+
+        x[t] = z' phi + z' psi I(x[t - delay] <= r) + e[t],   z = (1, x[t-1], ..., x[t-order]),
+
+    the null is psi = 0, and the statistic is the largest LM statistic over the thresholds r.
 
     Parameters
     ----------
     x
-        The series, in time order: a list, an array, or a pandas or polars column. Missing values
-        at either end are dropped.
+        The series, in time order: a list, an array, a pandas, polars or xarray column, or
+        `Replicates`. Missing values at either end are dropped.
     order
-        The autoregressive order, from 0 to 64, or ``"aic"`` or ``"bic"`` to choose it.
+        The autoregressive order, from 0 to 64; a list of lags; or ``"aic"`` or ``"bic"``.
     delay
         ``x[t - delay]`` sets the regime. With several, the p-value accounts for the search.
     trim
         The share of rows at each end that is not tried as a threshold, or the pair of quantiles
-        ``(lower, upper)`` between which thresholds are tried.
+        ``(lower, upper)`` between which thresholds are tried. By default 0.25; with three regimes
+        it is the least share of each, by default 0.1.
     bootstrap
-        ``"iid"``, ``"wild"``, ``"wild-normal"``, ``"fixed-regressor"``, or None for the asymptotic
-        test alone. If the variance may change, use ``"wild"`` with ``robust=True``.
+        ``"iid"``, ``"wild"``, ``"wild-normal"``, ``"fixed-regressor"``, ``"rank"``, or None for the
+        asymptotic test alone. If the variance may change, use ``"wild"`` with ``robust=True``. For
+        a skewed, rounded or floored scale, use ``"rank"``.
     n_resamples
         The number of bootstrap resamples.
     robust
@@ -61,6 +79,23 @@ def suplm_test(
         the trim allows, within 1 to 12.
     threshold_variable
         Another series that sets the regime. It is lagged by ``delay``, which may then be 0.
+    threshold_weights
+        The regime is set by the sum of ``w[j] * x[t - delay - j]``. ``(1, -1)`` is the last change.
+    ma
+        The MA order, up to 12. The null is then an ARMA, and z also has its lagged residuals.
+    n_regimes
+        Under the null and under the alternative: ``(1, 2)``, ``(1, 3)`` or ``(2, 3)``.
+    missing
+        ``"skip"`` uses the complete rows of a series with missing values or holes in its index.
+    exog, trend, season
+        More regressors, taken at time t: one column or several; a linear trend; a constant for each
+        position of a period such as ``12``, or pairs of sines and cosines as in ``(365.25, 3)``.
+    switch
+        The terms that differ between regimes, of ``"const"``, ``"ar"``, ``"ma"``, ``"exog"``,
+        ``"trend"``, ``"season"`` and the names of the columns of ``exog``. The rest are common.
+    stop_after
+        Stops at the resample that is the h-th at or above the statistic, which saves most of the
+        work when the p-value is large (Besag and Clifford, 1991).
     rng
         Anything that ``numpy.random.default_rng`` takes.
     n_threads
@@ -70,20 +105,39 @@ def suplm_test(
 
     Raises ValueError or TypeError on bad input. Warns with NonStationaryWarning if the fitted
     autoregression is not stationary.
+
+    Examples
+    --------
+    >>> lynx = np.log10(tarma.datasets.lynx())
+    >>> result = tarma.suplm_test(lynx, order=2, delay=2, rng=1)
+    >>> round(result.statistic, 2), result.pvalue < 0.01
+    (27.04, True)
     """
+    design = design_settings(missing, trend, season, switch, threshold_weights)
     settings = test_settings(
-        order, delay, trim, bootstrap, n_resamples, robust, null_fit, max_order, rng, n_threads
+        order,
+        delay,
+        trim,
+        bootstrap,
+        n_resamples,
+        robust,
+        null_fit,
+        max_order,
+        rng,
+        n_threads,
+        design=design,
+        ma=ma,
+        n_regimes=n_regimes,
+        stop_after=stop_after,
     )
-    series = as_series(x, threshold_variable)
-    with ProgressBar(progress, "resamples") as bar:
-        fields = _core.suplm_test(series.values, series.variable, settings, bar)
+    series = as_series(x, threshold_variable, exog, missing)
     kind = "self-exciting" if series.variable is None else "external"
-    return _with_warning(TestResult(**fields, name=series.name, _kind=kind, _settings=settings))
+    return run_test(kind, series, settings, progress)
 
 
 def break_test(
     x: Any,
-    order: int | Criterion = "aic",
+    order: int | Iterable[int] | Criterion = "aic",
     *,
     trim: Trim = 0.15,
     bootstrap: Bootstrap | None = "iid",
@@ -91,31 +145,60 @@ def break_test(
     robust: bool = False,
     null_fit: NullFit = "ols",
     max_order: int | None = None,
+    missing: Missing = "raise",
+    exog: Any = None,
+    trend: bool = False,
+    season: Season = None,
+    switch: Switch = SWITCH,
+    stop_after: int | None = None,
     rng: Any = None,
     n_threads: int | None = None,
     progress: bool | None = None,
 ) -> TestResult:
     """Tests for one change in the autoregression at an unknown time. Order 0 tests the mean.
 
-    The options are those of `suplm_test`. The result's ``threshold`` is the last time in the first
-    regime: a label of the pandas index, or else a position in ``x``, from 0.
+    The model is that of `suplm_test` with time in place of ``x[t - delay]``, and so are the
+    options. The result's ``threshold`` is the last time in the first regime: a label of the index,
+    or else a position in ``x``, from 0.
+
+    Examples
+    --------
+    >>> result = tarma.break_test(tarma.datasets.nile(), order=0, rng=1)
+    >>> 1871 + result.threshold, result.pvalue
+    (1898, 0.0)
     """
+    design = design_settings(missing, trend, season, switch)
     settings = test_settings(
-        order, 1, trim, bootstrap, n_resamples, robust, null_fit, max_order, rng, n_threads
+        order,
+        1,
+        trim,
+        bootstrap,
+        n_resamples,
+        robust,
+        null_fit,
+        max_order,
+        rng,
+        n_threads,
+        design=design,
+        stop_after=stop_after,
     )
-    series = as_series(x)
+    series = as_series(x, None, exog, missing, replicates_allowed=False)
+    return run_test("break", series, settings, progress)
+
+
+def run_test(
+    kind: str, series: Series, settings: TestSettings, progress: bool | None
+) -> TestResult:
+    """Warns at the caller of its caller."""
+    check_switch(settings["design"], series.exog_names)
+    stored = series.stored()
     with ProgressBar(progress, "resamples") as bar:
-        fields = _core.break_test(series.values, settings, bar)
-    last, candidates = int(fields["threshold"]), fields["thresholds"].astype(int)
-    if series.labels is None:
-        fields.update(threshold=last + series.skipped, thresholds=candidates + series.skipped)
-    else:
-        label = series.labels[last : last + 1].tolist()[0]
-        fields.update(threshold=label, thresholds=series.labels[candidates])
-    return _with_warning(TestResult(**fields, name=series.name, _kind="break", _settings=settings))
-
-
-def _with_warning(result: TestResult) -> TestResult:
+        fields = _core.test(kind, stored, settings, bar)
+    if kind == "break":
+        last, places = label_at(series, int(fields["threshold"])), fields["thresholds"].astype(int)
+        times = places + series.skipped if series.labels is None else series.labels[places]
+        fields.update(threshold=last, boundaries=(last,), thresholds=times)
+    result = TestResult(**fields, name=series.name, _kind=kind, _settings=settings, _series=stored)
     if not result.stationary:
-        warnings.warn(NOT_STATIONARY, NonStationaryWarning, stacklevel=3)
+        warnings.warn(result._not_stationary(), NonStationaryWarning, stacklevel=3)
     return result

@@ -9,7 +9,4 @@ class ConvergenceWarning(UserWarning):
     """A fit did not converge, or ended on the stability boundary of its MA terms."""
 
 
-NOT_STATIONARY = (
-    "The fitted autoregression is not stationary, so the p-value is unreliable. "
-    "Remove the trend, or difference the series."
-)
+NOT_STATIONARY = "The fitted autoregression is not stationary, so the p-value is unreliable."

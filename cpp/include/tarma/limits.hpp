@@ -37,6 +37,8 @@ inline constexpr std::int64_t arma_test_length = 100'000;
 inline constexpr std::int64_t three_regime_test_length = 10'000;
 /// Bootstrap resamples of one test.
 inline constexpr std::int64_t resamples = 100'000'000;
+/// The exceedances that stop_after waits for.
+inline constexpr std::int64_t stop_after = 100'000;
 /// Series in one power study.
 inline constexpr std::int64_t series = 10'000'000;
 /// Values that one simulation or forecast returns, over all its paths. Also the longest burn-in.

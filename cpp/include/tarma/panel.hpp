@@ -29,7 +29,8 @@ enum class Adjustment {
 };
 
 /// Adjusts p-values for their number. For bootstrap tests pass (n_exceeding + 1) /
-/// (n_resamples + 1), since a p-value of 0 would survive any adjustment.
+/// (n_resamples + 1), since a p-value of 0 would survive any adjustment. For a test that stopped
+/// early, pass its p-value.
 ///
 /// @throws InvalidOption if a p-value is outside [0, 1].
 std::vector<double> adjust_pvalues(std::span<const double> pvalues, Adjustment adjustment);

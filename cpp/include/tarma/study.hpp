@@ -24,7 +24,7 @@ struct StudyOptions {
 struct StudyResult {
   std::vector<double> statistics;
   std::vector<double> pvalues;                 ///< Empty with Bootstrap::none.
-  std::vector<double> pvalues_asymptotic;      ///< Empty with several delays.
+  std::vector<double> pvalues_asymptotic;      ///< Empty where that law does not apply.
   std::map<std::int64_t, std::string> errors;  ///< Series number to why it could not be tested.
   std::uint64_t seed = 0;                      ///< Repeats the study.
 };

@@ -17,3 +17,4 @@
 #include <tarma/runtime.hpp>
 #include <tarma/study.hpp>
 #include <tarma/test.hpp>
+#include <tarma/unit_root.hpp>

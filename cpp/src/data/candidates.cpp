@@ -40,6 +40,12 @@ void require_length(Index length, const RowNeeds& needs, const char* task) {
       needs.upper, " rows. Lower the order or the delay", needs.trim ? ", or trim less" : ""));
 }
 
+Index fewest_rows(const RowNeeds& needs) {
+  Index rows = 1;
+  while (rows < 1'000'000 && !is_enough(needs.start + rows, needs)) ++rows;
+  return rows;
+}
+
 int default_max_order(Index length, Trim trim) {
   const double smallest = static_cast<double>(length) * std::min(trim.lower, 1.0 - trim.upper);
   return static_cast<int>(std::clamp(std::floor(smallest / 3 + 1e-9), 1.0, 12.0));
@@ -109,13 +115,14 @@ double Candidates::next_value(Index candidate) const {
   return least;
 }
 
-void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows) {
+void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows,
+                          const std::string& suspect) {
   const Index rows = std::ssize(candidates.order);
   if (std::ranges::count(candidates.marks, 0.0) > 0) {
     throw NoUsableThreshold(
         "no usable threshold: at every candidate, one regime's lagged values are constant or "
-        "depend on each other, as happens with many ties, a huge outlier or explosive growth. Try "
-        "a lower order, another delay or a smaller trim, or transform the series");
+        "depend on each other, as happens with many ties, a huge outlier or explosive growth. " +
+        suspect + "Try a lower order, another delay or a smaller trim, or transform the series");
   }
   const double lowest = candidates.values[candidates.order[trimmed_window(rows, trim).first - 1]];
   const auto at_or_below = std::count_if(candidates.values, candidates.values + rows,

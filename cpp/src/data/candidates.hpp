@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <tarma/options.hpp>
 #include <vector>
 
@@ -24,6 +25,9 @@ struct RowNeeds {
 /// Throws InvalidSeries, saying how many values are needed, unless `length` meets the needs.
 /// `task` completes "too few values to ...".
 void require_length(Index length, const RowNeeds& needs, const char* task);
+
+/// The fewest rows that meet the needs.
+Index fewest_rows(const RowNeeds& needs);
 
 /// The highest order that AIC or BIC tries by default.
 int default_max_order(Index length, Trim trim);
@@ -65,6 +69,7 @@ struct Candidates {
 };
 
 /// Throws NoUsableThreshold, with the reason that these candidates show.
-[[noreturn]] void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows);
+[[noreturn]] void explain_no_threshold(const Candidates& candidates, Trim trim, Index fewest_rows,
+                                       const std::string& suspect = {});
 
 }  // namespace tarma::detail

@@ -1,120 +1,151 @@
 #include "estimate/null_model.hpp"
 
+#include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "data/candidates.hpp"
 #include "data/checks.hpp"
-#include "estimate/least_squares.hpp"
-#include "kernels/bootstrap/likelihood.hpp"
-#include "kernels/bootstrap/refit.hpp"
-#include "support/memory.hpp"
+#include "estimate/arma.hpp"
+#include "estimate/exact_likelihood.hpp"
+#include "kernels/regression/levinson.hpp"
 
 namespace tarma::detail {
 namespace {
 
-LeastSquares autoregression(const std::vector<double>& x, int order, Index start,
-                            Monitor& monitor) {
-  return LeastSquares::of(std::ssize(x) - start, order + 1, monitor, [&](Index row, int j) {
-    return j == 0 ? 1.0 : x[start + row - (j <= order ? j : 0)];
-  });
+Regressors without(Regressors regressors, Regressor::Kind kind) {
+  std::erase_if(regressors, [&](Regressor regressor) { return regressor.kind == kind; });
+  return regressors;
 }
 
-void switch_to_exact_likelihood(const std::vector<double>& x, Index start, NullModel& model,
-                                Monitor& monitor) {
-  const int order = model.order();
-  const Index rows = std::ssize(x) - start;
-  const std::size_t bytes = small_matrix_bytes(order);
-  Scratch scratch;
-  Arena arena(scratch.workspace(bytes));
-  const auto first = x.begin() + start;
-  const Moments moments{std::accumulate(first, x.end(), 0.0), arena.take(order + 1),
-                        arena.take(order)};
-  for (int lag = 0; lag <= order; ++lag) {
-    checkpoint(monitor);
-    moments.products[lag] = std::inner_product(first, x.end(), first - lag, 0.0);
+/// Whether the lags of the response, be it the level or the change, have a stable polynomial.
+bool has_stable_lags(const NullModel& model) {
+  std::vector<double> polynomial{1.0};
+  for (Index j = 0; const auto& [kind, lag] : model.regressors) {
+    if (kind == Regressor::lag || kind == Regressor::change) {
+      polynomial.resize(std::max<std::size_t>(polynomial.size(), lag + 1));
+      polynomial[lag] = -model.coefficients[j];
+    }
+    ++j;
   }
-  std::copy_n(x.rbegin(), order, moments.latest);
-
-  model.variance = fit_exact_likelihood(order, x.data(), start, rows, moments,
-                                        model.coefficients.data(), arena, monitor);
-  if (std::isnan(model.variance)) {
-    throw NumericalFailure(
-        "the exact likelihood has no maximum among stationary models, as happens with a strong "
-        "trend or an order too high for the series. Use least squares for the null fit");
-  }
-  double* gram = arena.take(triangle_size(order + 2));
-  lagged_gram(order, rows, x.data() + start, moments, gram);
-  model.total_score.resize(order + 1);
-  total_score(order + 1, gram, model.coefficients.data(), model.total_score.data());
+  return is_stable(static_cast<int>(polynomial.size()) - 1, polynomial.data());
 }
 
 }  // namespace
 
-bool NullModel::is_stationary() const {
-  std::vector<double> polynomial;
-  polynomial.reserve(coefficients.size());
-  for (const double coefficient : coefficients) polynomial.push_back(-coefficient);
-  return is_stable(order(), polynomial.data());
+NullModel fit_null(const Rows& rows, const Design& design, NullFit method, Monitor& monitor) {
+  const Regressors all = design.linear();
+  NullModel model{without(all, Regressor::error)};
+  const Regression regression{rows, {{model.regressors}}};
+  Estimate fit = estimate(regression, monitor);
+  // A straight line has noise at order 0, where a threshold would only split the trend.
+  if (count_of(all, Regressor::lag) == 0 && rows.sample->series.is_straight_line()) {
+    throw InvalidSeries(
+        "the series is exactly linear in time, to within rounding, so there is no noise to test. "
+        "Check that it is the measured series, and not a time index or a formula");
+  }
+  model.coefficients = std::move(fit.coefficients);
+  model.residuals = std::move(fit.residuals);
+  model.root = std::move(fit.root);
+
+  const auto ma_order = static_cast<int>(count_of(all, Regressor::error));
+  if (ma_order > 0 || design.differenced) {
+    ArmaEstimate arma = estimate_arma(rows, model.regressors, ma_order, monitor);
+    model.coefficients = std::move(arma.coefficients);
+    model.theta = std::move(arma.theta);
+    model.residuals = std::move(arma.residuals);
+    model.basis = std::move(arma.basis);
+    model.on_boundary = arma.on_boundary;
+    fit.ssr = model.residuals.squaredNorm();
+  }
+  model.variance = fit.ssr / static_cast<double>(rows.size() - std::ssize(all));
+  // The exact likelihood is stationary by construction, so least squares is the judge.
+  model.stationary = has_stable_lags(model);
+
+  if (method == NullFit::mle) {
+    model.total_score.resize(model.coefficients.size());
+    model.variance =
+        maximise_exact_likelihood(*rows.sample, rows.times.front(), model.coefficients.size(),
+                                  model.coefficients.data(), model.total_score.data(), monitor);
+    model.residuals = regression.residuals(model.coefficients, monitor);
+  }
+  return model;
 }
 
-Regime NullModel::in_original_units(const Standardised& series) const {
-  Regime regime{.sigma = series.scale * std::sqrt(variance)};
-  double persistence = 0.0;
-  for (int lag = 1; lag <= order(); ++lag) persistence += regime.ar[lag] = coefficients[lag];
-  regime.constant = series.original_constant(coefficients[0], persistence);
-  return regime;
+std::vector<double> level_coefficients(const Regressors& regressors, const VectorXd& coefficients,
+                                       bool differenced) {
+  std::vector<double> levels;
+  const auto add = [&](std::size_t lag, double coefficient) {
+    levels.resize(std::max(levels.size(), lag));
+    levels[lag - 1] += coefficient;
+  };
+  if (differenced) add(1, 1.0);
+  for (Index j = 0; const auto& [kind, lag] : regressors) {
+    if (kind == Regressor::lag || kind == Regressor::change) add(lag, coefficients[j]);
+    if (kind == Regressor::change) add(lag + 1, -coefficients[j]);
+    ++j;
+  }
+  return levels;
 }
 
-int choose_order(const Standardised& series, Criterion criterion, int max_order, Monitor& monitor) {
-  const Index rows = std::ssize(series.values) - max_order;
-  const LeastSquares fit = autoregression(series.values, max_order, max_order, monitor);
-  const int highest = fit.independent_regressors() - 1;
+Equation in_original_units(const Rows& rows, const NullModel& model) {
+  const Standardised& series = rows.sample->series;
+  Equation equation{{.sigma = series.scale * std::sqrt(model.variance)}, {}};
+  Regime& regime = equation.regime;
+  double constant = 0.0;
+  double persistence = rows.differenced ? 1.0 : 0.0;
+  for (Index j = 0; const auto& [kind, index] : model.regressors) {
+    const double coefficient = model.coefficients[j++];
+    if (kind == Regressor::constant) constant += coefficient;
+    if (kind == Regressor::lag) persistence += regime.ar[index] = coefficient;
+    if (kind == Regressor::covariate) {
+      const CovariateColumn& column = rows.sample->covariates[index];
+      equation.covariates.emplace_back(column.term.name, coefficient * series.scale / column.scale);
+      constant -= coefficient * column.centre / column.scale;
+    }
+  }
+  regime.constant = series.original_constant(constant, persistence);
+  if (rows.differenced) {
+    for (int lag = 0;
+         const double level : level_coefficients(model.regressors, model.coefficients, true)) {
+      regime.ar[++lag] = level;
+    }
+  }
+  for (int lag = 1; lag <= model.theta.size(); ++lag) regime.ma[lag] = model.theta[lag - 1];
+  return equation;
+}
+
+int choose_order(const Sample& sample, Design widest, Criterion criterion, int max_order,
+                 Monitor& monitor) {
+  widest.delays = {0};  // the linear model needs no threshold value
+  widest.weights = {0.0};
+  const Rows rows(sample, widest, monitor);
+  const Regressors all = widest.linear();
+  rows.require(std::ssize(all) + 2, "compare every order up to max_order");
+  const auto ma_order = static_cast<int>(count_of(all, Regressor::error));
+  // With the lags last, one factorisation holds the fit of every order.
+  Regressors nested = without(without(all, Regressor::error), Regressor::lag);
+  const auto others = static_cast<int>(nested.size());
+  for (int lag = 1; lag <= max_order; ++lag) nested.push_back({Regressor::lag, lag});
+  const LeastSquares fit = Regression{rows, {{nested}}}.factorise(monitor);
+
   int best_order = 1;
   double best = INFINITY;
+  const int highest = fit.independent_regressors() - others;
   for (int order = 1; order <= highest; ++order) {
-    const double ssr = fit.ssr(order + 1);
-    if (series.is_rounding(ssr, rows)) return order;
+    double ssr = fit.ssr(others + order);
+    if (sample.series.is_rounding(ssr, rows.size())) return order;
+    if (ma_order > 0) {
+      const Regressors terms(nested.begin(), nested.begin() + others + order);
+      ssr = estimate_arma(rows, terms, ma_order, monitor).residuals.squaredNorm();
+    }
     const double value =
-        static_cast<double>(rows) * std::log(ssr) + penalty(criterion, rows) * order;
+        static_cast<double>(rows.size()) * std::log(ssr) + penalty(criterion, rows.size()) * order;
     if (value < best) {
       best = value;
       best_order = order;
     }
   }
   return best_order;
-}
-
-NullModel fit_null(const Standardised& series, int order, Index start, NullFit method,
-                   Monitor& monitor) {
-  const std::vector<double>& x = series.values;
-  const Index rows = std::ssize(x) - start;
-  const LeastSquares fit = autoregression(x, order, start, monitor);
-  const int independent = fit.independent_regressors();
-  // A straight line has noise at order 0, where a threshold would only split the trend.
-  if (series.is_rounding(fit.ssr(independent), rows) || (order == 0 && series.is_straight_line())) {
-    throw InvalidSeries(
-        "the series is constant or exactly linear in its own past, to within rounding, so there is "
-        "no noise to test. Check that it is the measured series, and not a time index or a "
-        "formula");
-  }
-  if (independent <= order) {
-    throw InvalidSeries(message("lag ", independent, " of the series is constant or an exact ",
-                                "linear function of the earlier lags. Use a lower order"));
-  }
-
-  NullModel model{fit.coefficients(),
-                  std::vector<double>(rows),
-                  fit.ssr(order + 1) / static_cast<double>(rows - order - 1),
-                  {}};
-  if (method == NullFit::mle) switch_to_exact_likelihood(x, start, model, monitor);
-  for_rows(0, rows, monitor, [&](Index row) {
-    double residual = x[start + row] - model.coefficients[0];
-    for (int lag = 1; lag <= order; ++lag)
-      residual -= model.coefficients[lag] * x[start + row - lag];
-    model.residuals[row] = residual;
-    return true;
-  });
-  return model;
 }
 
 }  // namespace tarma::detail

@@ -1,30 +1,42 @@
-// The autoregression under the null: its order, and its fit to the observed series.
+// The linear model under the null, the paper's equation (4), fitted to the observed series.
 #pragma once
 
 #include <tarma/test.hpp>
 
-#include "data/candidates.hpp"
-#include "data/standardised.hpp"
+#include "estimate/estimator.hpp"
 
 namespace tarma::detail {
 
-/// In the units of the standardised series.
+/// In the standardised units of the sample.
 struct NullModel {
-  std::vector<double> coefficients;  ///< The constant, then lags 1 to the order.
-  std::vector<double> residuals;
-  double variance = 0.0;
-  std::vector<double> total_score;  ///< The sum of z e; empty for least squares, where it is 0.
-
-  [[nodiscard]] int order() const { return static_cast<int>(coefficients.size()) - 1; }
-  [[nodiscard]] bool is_stationary() const;
-  [[nodiscard]] Regime in_original_units(const Standardised& series) const;
+  Regressors regressors;  ///< Without the MA terms.
+  VectorXd coefficients{};
+  VectorXd theta{};       ///< Of the MA terms, from lag 1.
+  VectorXd residuals{};   ///< Equation (5).
+  double variance = 0.0;  ///< Equation (6): SSR / (rows - coefficients).
+  bool stationary = true;
+  bool on_boundary = false;
+  MatrixXd root{};         ///< R with R'R = Z'Z.
+  MatrixXd basis{};        ///< Orthonormal, spanning the Jacobian. Only with MA terms or changes.
+  VectorXd total_score{};  ///< The sum of z e; empty for least squares, where it is 0.
 };
 
-/// Compares orders 1 to max_order on the rows that they have in common.
-int choose_order(const Standardised& series, Criterion criterion, int max_order, Monitor& monitor);
+NullModel fit_null(const Rows& rows, const Design& design, NullFit method, Monitor& monitor);
 
-/// Fits the rows from time `start` on.
-NullModel fit_null(const Standardised& series, int order, Index start, NullFit method,
-                   Monitor& monitor);
+/// The coefficient of each lag of the level x, from lag 1, in the equation for x[t].
+std::vector<double> level_coefficients(const Regressors& regressors, const VectorXd& coefficients,
+                                       bool differenced);
+
+/// The dynamics of an equation in the data's units, and the coefficients of its covariates.
+struct Equation {
+  Regime regime;
+  std::vector<std::pair<std::string, double>> covariates;
+};
+Equation in_original_units(const Rows& rows, const NullModel& model);
+
+/// Compares the lags 1 to p, for p from 1 to `max_order`, on the rows that they have in common.
+/// `widest` has them all.
+int choose_order(const Sample& sample, Design widest, Criterion criterion, int max_order,
+                 Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -32,7 +32,10 @@ std::uint64_t series_seed(std::uint64_t seed, Index i) {
 PanelEntry try_test(std::span<const double> x, const TestOptions& options, std::uint64_t seed,
                     const Execution& execution) {
   try {
-    TestResult result = run_test(x, options, Alternative::threshold, seed, execution);
+    // Replicates bring terms of their own, which the shared options did not have.
+    if (!options.design.replicates.empty())
+      check_test_options(options, !options.threshold_variable.empty());
+    TestResult result = run_test(x, options, {}, seed, execution);
     result.null_distribution = std::vector<double>();
     return {std::move(result), {}};
   } catch (const Error& error) {
@@ -50,6 +53,7 @@ std::vector<PanelEntry> test_members(std::span<const PanelMember> members,
   for_each_series(std::ssize(members), options, [&](Index i, const Execution& execution) {
     TestOptions own = options;
     own.threshold_variable = members[i].threshold_variable;
+    own.design = members[i].design;
     entries[i] = try_test(members[i].x, own, series_seed(seed, members[i].position), execution);
   });
   return entries;

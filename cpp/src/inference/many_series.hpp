@@ -24,6 +24,7 @@ PanelEntry try_test(std::span<const double> x, const TestOptions& options, std::
 struct PanelMember {
   std::span<const double> x;
   std::span<const double> threshold_variable;  ///< In place of that of the options.
+  DesignOptions design;                        ///< Likewise.
   std::int64_t position;                       ///< In the whole panel.
 };
 

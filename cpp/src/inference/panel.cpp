@@ -12,7 +12,7 @@ std::vector<PanelEntry> suplm_panel(std::span<const std::span<const double>> ser
   std::vector<detail::PanelMember> members;
   members.reserve(series.size());
   for (const auto& x : series)
-    members.push_back({x, options.threshold_variable, std::ssize(members)});
+    members.push_back({x, options.threshold_variable, options.design, std::ssize(members)});
   return detail::test_members(members, options);
 }
 

@@ -31,12 +31,16 @@ void detail::check_study(const Model& model, Index n, const StudyOptions& option
         "a power study cannot simulate a threshold_variable. Simulate the series, and test them "
         "with suplm_panel");
   }
+  if (!test.design.exog.empty()) {
+    throw InvalidOption(
+        "a power study cannot simulate exog. Simulate the series, and test them with suplm_panel");
+  }
   check_range("n", n, 1, limits::length);
   check_range("n_series", options.n_series, 1, limits::series);
   check_range("first_series", options.first_series, 0, limits::series);
   check_range("burn_in", options.burn_in, 0, limits::simulated_values);
   check_test_options(test, false);
-  require_test_length(n, test, Alternative::threshold);
+  require_test_length(n, test);
 }
 
 StudyResult power_study(const Model& model, std::int64_t n, const StudyOptions& options) {
@@ -44,7 +48,7 @@ StudyResult power_study(const Model& model, std::int64_t n, const StudyOptions& 
   const Recursion recursion(model);
   check_study(model, n, options);
   const bool has_bootstrap = test.bootstrap != Bootstrap::none;
-  const bool has_asymptotic = test.delay.values.size() == 1;
+  const bool has_asymptotic = has_asymptotic_law(test);
   StudyResult study;
   study.seed = seed_or_random(test.seed);
   study.statistics.assign(options.n_series, NAN);
@@ -68,7 +72,7 @@ StudyResult power_study(const Model& model, std::int64_t n, const StudyOptions& 
     if (has_bootstrap) study.pvalues[i] = result.pvalue;
     if (has_asymptotic) {
       study.pvalues_asymptotic[i] =
-          has_bootstrap ? asymptotic_pvalue(result.statistic, result.order + 1, trim_of(test))
+          has_bootstrap ? asymptotic_pvalue(result.statistic, result.df, trim_of(test))
                         : result.pvalue;
     }
   });

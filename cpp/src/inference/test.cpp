@@ -1,96 +1,105 @@
+// The sup-LM test of Giannerini, Goracci and Rahbek (arXiv:2201.00028), from end to end.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <tarma/asymptotic.hpp>
 
 #include "data/checks.hpp"
-#include "inference/test_runner.hpp"
-#include "kernels/bootstrap/scan.hpp"
-#include "kernels/regression/rows.hpp"
-#include "support/memory.hpp"
+#include "data/suspects.hpp"
+#include "inference/search.hpp"
+#include "inference/test_design.hpp"
 
 namespace tarma {
 namespace detail {
 namespace {
 
-/// Statistics this close are equal but for rounding, which discrete data make common.
-constexpr double equal_within = 1e-11;
-
-/// The LM statistic of the observed series at each candidate; NaN where it is not usable.
-std::vector<double> sample_path(const double* first_row, const NullModel& null,
-                                const Candidates& candidates, bool robust, Monitor& monitor) {
-  const int k = null.order() + 1;
-  const SharedRows rows{first_row, candidates.order.data(), null.residuals.data(),
-                        std::ssize(null.residuals)};
-  const OtherNullFit exact{null.total_score.data(), null.variance};
-  Scratch scratch;
-  const Arena arena(scratch.workspace(small_matrix_bytes(k)));
-  std::vector<double> path = candidates.marks;
-  const double scale = with_size<1, 3>(k, [&](auto size) {
-    return scan(size, rows, candidates.window, path.data(), robust,
-                null.total_score.empty() ? nullptr : &exact, arena, monitor)
-        .scale;
-  });
-  for (double& value : path) value = std::isfinite(value) ? std::abs(value) * scale : NAN;
-  return path;
-}
-
-/// Adds one delay's path to the result, where it replaces a lower one.
-void record_path(int delay, const Candidates& candidates, const std::vector<double>& path,
+void record_null(const Rows& rows, const Design& design, const NullModel& null,
                  TestResult& result) {
-  double statistic = -1.0;
-  Index usable = 0;
-  for (const double value : path) {
-    if (value > statistic) statistic = value;
-    usable += static_cast<Index>(!std::isnan(value));
-  }
-  if (usable == 0) return;
-  const bool best = result.delay_statistics.empty() || statistic > result.statistic;
-  result.delay_statistics[delay] = statistic;
-  if (!best) return;
-
-  result.statistic = statistic;
-  result.delay = delay;
-  result.thresholds.resize(usable);
-  result.lm_path.resize(usable);
-  for (Index i = candidates.size() - 1; i >= 0; --i) {
-    if (std::isnan(path[i])) continue;
-    result.thresholds[--usable] = candidates.threshold(i);
-    result.lm_path[usable] = path[i];
-    if (path[i] >= statistic * (1.0 - equal_within)) result.threshold = result.thresholds[usable];
+  Equation equation = in_original_units(rows, null);
+  result.null_model = std::move(equation.regime);
+  result.null_covariates = std::move(equation.covariates);
+  result.stationary = null.stationary;
+  result.on_boundary = null.on_boundary;
+  result.nobs = rows.size();
+  result.n_lost = rows.lost;
+  for (const auto& [kind, lag] : design.linear()) {
+    if (kind == Regressor::lag || kind == Regressor::change) result.order = lag;
   }
 }
 
-void record_resamples(std::vector<double> statistics, TestResult& result) {
-  const Index asked = std::ssize(statistics);
+[[noreturn]] void explain_failures(std::span<const double> x, Index drawn,
+                                   const TestResult& result) {
+  const char* cause =
+      result.two_regime_null ? "The fitted two-regime model explodes, or its resamples have no "
+                               "usable thresholds. Use a lower order or a larger trim"
+      : result.stationary    ? "They have no usable threshold, as happens with many ties or a huge "
+                               "outlier. Transform the series, or use the fixed-regressor bootstrap"
+                             : "The fitted autoregression is not stationary, and they explode. "
+                               "Difference the series, or take logarithms";
+  throw NumericalFailure(message(result.n_failed, " of ", drawn,
+                                 " resamples have no finite statistic, which is more than 1%. ",
+                                 blame_suspect(x), cause));
+}
+
+/// The p-value is the share of resamples at or above the statistic.
+void record_resamples(std::span<const double> x, std::vector<double> statistics, double bar,
+                      const TestOptions& options, TestResult& result) {
+  const Index drawn = std::ssize(statistics);
   result.n_failed =
       static_cast<Index>(std::erase_if(statistics, [](double s) { return std::isnan(s); }));
-  if (100 * result.n_failed > asked) {
-    throw NumericalFailure(message(
-        result.n_failed, " of ", asked,
-        " resamples have no finite statistic, which is more than 1%. ",
-        result.stationary ? "They have no usable threshold, as happens with many ties or a huge "
-                            "outlier. Transform the series, or use the fixed-regressor bootstrap"
-                          : "The fitted autoregression is not stationary, and they explode. "
-                            "Difference the series, or take logarithms"));
-  }
-  const double bar = result.statistic * (1.0 - equal_within);
   result.n_resamples = std::ssize(statistics);
   result.n_exceeding = std::ranges::count_if(statistics, [&](double s) { return s >= bar; });
+  result.stopped = result.n_exceeding == options.stop_after;
+  // A short run must not fail by the bad luck of a few resamples.
+  if (100 * (result.n_failed - (result.stopped ? 3 : 0)) > drawn)
+    explain_failures(x, drawn, result);
   result.pvalue = static_cast<double>(result.n_exceeding) / static_cast<double>(result.n_resamples);
   result.null_distribution = std::move(statistics);
 }
 
-int order_of(const Standardised& series, const TestOptions& options, Trim trim, Monitor& monitor) {
-  if (const int* order = std::get_if<int>(&options.order)) return *order;
-  const int highest =
-      options.max_order.value_or(default_max_order(std::ssize(series.values), trim));
-  return choose_order(series, std::get<Criterion>(options.order), highest, monitor);
+}  // namespace
+
+TestResult run_test(std::span<const double> x, const TestOptions& options, Alternative alternative,
+                    std::uint64_t seed, const Execution& execution) {
+  check_series(x, options.threshold_variable, options.design.missing);
+  require_test_length(std::ssize(x), options, alternative);
+  std::vector<double> times(alternative.kind == Alternative::structural_break ? x.size() : 0);
+  std::iota(times.begin(), times.end(), 0.0);
+  const Sample sample(x, times.empty() ? options.threshold_variable : times, options.design);
+  check_not_circular(x, options.threshold_variable, options.delay);
+  if (sample.has_missing && options.null_fit == NullFit::mle) {
+    throw InvalidSeries(
+        "the exact likelihood (mle) needs a series without gaps. Use the least-squares null fit");
+  }
+
+  Monitor& monitor = execution.monitor;
+  const Trim trim = trim_of(options, alternative);
+  const Design design = test_design(sample, options, alternative, monitor);
+  const Rows rows(sample, design, monitor);
+  require_test_rows(rows, design, trim, options.n_regimes.second);
+  const NullModel null = fit_null(rows, design, options.null_fit, monitor);
+
+  TestResult result;
+  result.seed = seed;
+  record_null(rows, design, null, result);
+  const TestProblem problem{rows, design, null, options, alternative, trim, monitor};
+  const BootstrapPlan plan = options.n_regimes.second == 3 ? search_three_regimes(problem, result)
+                                                           : search_two_regimes(problem, result);
+  if (has_asymptotic_law(options, alternative))
+    result.df = static_cast<int>(design.regimes.front().size());
+  if (options.bootstrap == Bootstrap::none) {
+    result.pvalue = asymptotic_pvalue(result.statistic, result.df, trim);
+  } else {
+    const double bar = result.statistic * (1.0 - equal_within);
+    record_resamples(x, bootstrap_statistics(plan, options, seed, bar, execution), bar, options,
+                     result);
+  }
+  return result;
 }
 
 TestResult run_alone(std::span<const double> x, const TestOptions& options,
                      Alternative alternative) {
-  check_test_options(options, !options.threshold_variable.empty());
+  check_test_options(options, !options.threshold_variable.empty(), alternative);
   Monitor monitor(options.progress);
   if (options.bootstrap != Bootstrap::none) monitor.expect(options.n_resamples);
   TestResult result = run_test(x, options, alternative, seed_or_random(options.seed),
@@ -99,74 +108,30 @@ TestResult run_alone(std::span<const double> x, const TestOptions& options,
   return result;
 }
 
-}  // namespace
-
-TestResult run_test(std::span<const double> x, const TestOptions& options, Alternative alternative,
-                    std::uint64_t seed, const Execution& execution) {
-  check_series(x, options.threshold_variable);
-  check_not_circular(x, options.threshold_variable, options.delay);
-  require_test_length(std::ssize(x), options, alternative);
-  Monitor& monitor = execution.monitor;
-  const Trim trim = trim_of(options, alternative);
-  std::vector<int> delays = options.delay.values;
-  std::ranges::sort(delays);
-  std::span<const double> variable = options.threshold_variable;
-  std::vector<double> times;
-  if (alternative == Alternative::structural_break) {
-    times.resize(x.size());
-    std::iota(times.begin(), times.end(), 0.0);
-    variable = times;
-    delays = {0};
-  }
-  const bool order_is_shared = !variable.empty() || options.bootstrap == Bootstrap::fixed_regressor;
-  if (variable.empty()) variable = x;
-
-  const Standardised series(x, true);
-  TestResult result;
-  result.order = order_of(series, options, trim, monitor);
-  const Index start = std::max(result.order, delays.back());
-  const NullModel null = fit_null(series, result.order, start, options.null_fit, monitor);
-  result.nobs = std::ssize(x) - start;
-  result.null_model = null.in_original_units(series);
-  result.stationary = null.is_stationary();
-  result.seed = seed;
-
-  const int k = result.order + 1;
-  std::vector<Candidates> shared;
-  for (const int delay : delays) {
-    monitor.checkpoint();
-    Candidates candidates(&variable[start - delay], result.nobs, trim, k, k, monitor);
-    record_path(delay, candidates,
-                sample_path(&series.values[start], null, candidates, options.robust, monitor),
-                result);
-    if (delay == delays.back() && result.delay_statistics.empty()) {
-      explain_no_threshold(candidates, trim, k);
-    }
-    if (order_is_shared) shared.push_back(std::move(candidates));
-  }
-
-  if (options.bootstrap == Bootstrap::none) {
-    result.pvalue = asymptotic_pvalue(result.statistic, k, trim);
-  } else {
-    const BootstrapDesign design{series, null, start, trim, delays, shared};
-    record_resamples(bootstrap_statistics(design, options, seed, execution), result);
-  }
-  return result;
-}
-
 }  // namespace detail
 
 TestResult suplm_test(std::span<const double> x, const TestOptions& options) {
-  return detail::run_alone(x, options, detail::Alternative::threshold);
+  return detail::run_alone(x, options, {});
 }
 
 TestResult break_test(std::span<const double> x, const TestOptions& options) {
-  if (options.delay.values != Delays().values || !options.threshold_variable.empty()) {
-    throw InvalidOption(
-        "in break_test time sets the regime, so it takes no delay or threshold_variable. Use "
-        "suplm_test for those");
-  }
-  return detail::run_alone(x, options, detail::Alternative::structural_break);
+  return detail::run_alone(x, options, {detail::Alternative::structural_break});
+}
+
+TestResult unit_root_test(std::span<const double> x, const UnitRootOptions& options) {
+  const TestOptions test{.order = options.order,
+                         .delay = options.delay,
+                         .trim = options.trim,
+                         .bootstrap = options.bootstrap,
+                         .n_resamples = options.n_resamples,
+                         .robust = options.robust,
+                         .seed = options.seed,
+                         .n_threads = options.n_threads,
+                         .progress = options.progress,
+                         .design = {.missing = options.missing},
+                         .ma = options.ma,
+                         .stop_after = options.stop_after};
+  return detail::run_alone(x, test, {detail::Alternative::regulation, options.regulated});
 }
 
 }  // namespace tarma

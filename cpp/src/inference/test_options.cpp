@@ -1,50 +1,147 @@
 // What the options of a test may be, and how long a series they need.
 #include <algorithm>
+#include <cmath>
 
+#include "data/candidates.hpp"
 #include "data/checks.hpp"
+#include "data/covariates.hpp"
 #include "inference/test_runner.hpp"
 
 namespace tarma::detail {
+namespace {
 
-void check_test_options(const TestOptions& options, bool external) {
+void refuse_if(bool refused, const char* reason) {
+  if (refused) throw InvalidOption(reason);
+}
+
+bool has_common_terms(const TestOptions& options) {
+  const DesignOptions& design = options.design;
+  return !design.switching.constant || !design.switching.ar ||
+         !std::ranges::all_of(covariate_terms(design, true), &CovariateTerm::switches);
+}
+
+void check_exact_likelihood(const TestOptions& options) {
+  refuse_if(options.robust,
+            "the robust statistic needs the least-squares null fit: the exact likelihood (mle) "
+            "assumes the constant variance that robust does without. Leave one of them out");
+  refuse_if(options.bootstrap == Bootstrap::fixed_regressor,
+            "the fixed-regressor bootstrap needs the least-squares null fit: its resamples are not "
+            "autoregressions, so they have no exact likelihood (mle). Choose another bootstrap");
+  const DesignOptions& design = options.design;
+  refuse_if(
+      options.bootstrap == Bootstrap::rank || options.ma > 0 || !options.lags.empty() ||
+          options.n_regimes.second > 2 || design.replicates.size() > 1 ||
+          !design.threshold_weights.empty() || has_common_terms(options) ||
+          !covariate_terms(design, true).empty(),
+      "the exact likelihood (mle) is there to reproduce the paper, and knows only its design: "
+      "one series, consecutive lags and two regimes. Covariates, switch, threshold_weights, "
+      "MA terms and ranks need the least-squares null fit");
+}
+
+void check_three_regimes(const TestOptions& options, Trim trim) {
+  refuse_if(options.bootstrap == Bootstrap::none,
+            "a test against three regimes has no asymptotic law. Choose a bootstrap");
+  refuse_if(options.ma > 0 || has_common_terms(options),
+            "a test against three regimes fits each regime alone, so it takes no MA terms and no "
+            "common terms. Name every term in switch, and give Replicates own_intercepts=False");
+  refuse_if(options.robust,
+            "a test against three regimes compares sums of squares, and has no robust form. If the "
+            "variance may change, use the wild bootstrap");
+  refuse_if(options.n_regimes.first == 2 && (options.bootstrap == Bootstrap::fixed_regressor ||
+                                             options.bootstrap == Bootstrap::rank),
+            "the resamples of n_regimes=(2, 3) follow the fitted two-regime model, which the rank "
+            "and fixed-regressor bootstraps cannot. Use the iid or the wild bootstrap");
+  refuse_if(std::abs(trim.lower + trim.upper - 1.0) > 1e-12 || trim.lower >= 1.0 / 3,
+            "with three regimes, trim is the least share of the rows in each. Give one share below "
+            "1/3, such as 0.1");
+}
+
+void check_alternative(const TestOptions& options, Alternative alternative) {
+  if (alternative.kind == Alternative::structural_break) {
+    refuse_if(options.delay.values != Delays().values || !options.threshold_variable.empty() ||
+                  !options.design.threshold_weights.empty(),
+              "in break_test time sets the regime, so it takes no delay, threshold_variable or "
+              "threshold_weights. Use suplm_test for those");
+    refuse_if(options.design.replicates.size() > 1 || options.n_regimes.second > 2,
+              "break_test looks for one break in one series. To date several, use fit");
+  }
+  if (alternative.kind == Alternative::regulation) {
+    refuse_if(options.bootstrap == Bootstrap::none || options.bootstrap == Bootstrap::rank ||
+                  options.bootstrap == Bootstrap::fixed_regressor,
+              "the unit-root test needs resamples that have a unit root, and no asymptotic law "
+              "applies. Use the wild, wild-normal or iid bootstrap");
+  }
+}
+
+}  // namespace
+
+void check_test_options(const TestOptions& options, bool external, Alternative alternative) {
   const int* order = std::get_if<int>(&options.order);
   if (order != nullptr) check_range("order", *order, 0, limits::order);
-  check_max_order(options.max_order, order == nullptr);
+  checked_lags("a lag of order", options.lags, limits::lag);
+  check_max_order(options.max_order, order == nullptr && options.lags.empty());
+  check_range("ma", options.ma, 0, limits::test_ma);
   check_delays(options.delay, external);
   if (options.trim) check_trim(*options.trim);
   check_range("n_resamples", options.n_resamples, 1, limits::resamples);
+  if (options.stop_after) check_range("stop_after", *options.stop_after, 1, limits::stop_after);
   check_threads(options.n_threads);
+  check_design_options(options.design);
+  check_alternative(options, alternative);
 
-  if (options.bootstrap == Bootstrap::none && options.delay.values.size() > 1) {
-    throw InvalidOption(
-        "several delays need a bootstrap: the asymptotic law does not account for the search over "
-        "them. Choose a bootstrap, or a single delay");
-  }
-  if (options.null_fit == NullFit::mle && options.robust) {
-    throw InvalidOption(
-        "the robust statistic needs the least-squares null fit: the exact likelihood (mle) assumes "
-        "the constant variance that robust does without. Leave one of them out");
-  }
-  if (options.null_fit == NullFit::mle && options.bootstrap == Bootstrap::fixed_regressor) {
-    throw InvalidOption(
-        "the fixed-regressor bootstrap needs the least-squares null fit: its resamples are not "
-        "autoregressions, so they have no exact likelihood (mle). Choose another bootstrap");
-  }
+  const auto [fewer, more] = options.n_regimes;
+  refuse_if(fewer < 1 || fewer >= more || more > 3, "n_regimes must be (1, 2), (1, 3) or (2, 3)");
+  if (more == 3) check_three_regimes(options, trim_of(options));
+  if (options.null_fit == NullFit::mle) check_exact_likelihood(options);
+  const bool asymptotic = options.bootstrap == Bootstrap::none;
+  refuse_if(asymptotic && options.delay.values.size() > 1,
+            "several delays need a bootstrap: the asymptotic law does not account for the search "
+            "over them. Choose a bootstrap, or a single delay");
+  refuse_if(asymptotic && options.stop_after,
+            "stop_after ends a bootstrap early, and this test has none. Leave it out");
+  refuse_if(options.ma > 0 && (options.bootstrap == Bootstrap::fixed_regressor ||
+                               options.bootstrap == Bootstrap::rank),
+            "a null with MA terms needs resamples that follow the fitted ARMA, which those of the "
+            "rank and fixed-regressor bootstraps do not. Use the iid or the wild bootstrap");
 }
 
 Trim trim_of(const TestOptions& options, Alternative alternative) {
-  return options.trim.value_or(alternative == Alternative::structural_break ? 0.15 : 0.25);
+  if (options.n_regimes.second == 3) return options.trim.value_or(0.1);
+  return options.trim.value_or(alternative.kind == Alternative::structural_break ? 0.15 : 0.25);
+}
+
+bool has_asymptotic_law(const TestOptions& options, Alternative alternative) {
+  return options.delay.values.size() == 1 && options.n_regimes.second == 2 &&
+         alternative.kind != Alternative::regulation;
 }
 
 void require_test_length(Index length, const TestOptions& options, Alternative alternative) {
+  const auto require_at_most = [&](Index most, const char* test) {
+    if (length <= most) return;
+    throw InvalidSeries(message("the series has ", length, " values, and the limit of a test ",
+                                test, " is ", most, ". Use a part of it"));
+  };
+  if (options.ma > 0) require_at_most(limits::arma_test_length, "with MA terms");
+  if (options.n_regimes.second == 3) {
+    require_at_most(limits::three_regime_test_length, "against three regimes");
+  }
+
   const Trim trim = trim_of(options, alternative);
   const int* given = std::get_if<int>(&options.order);
   // Any order that may be chosen must be one that can be tested.
-  const int order =
+  int terms =
       given != nullptr ? *given : options.max_order.value_or(default_max_order(length, trim));
-  const int delay =
-      alternative == Alternative::structural_break ? 0 : std::ranges::max(options.delay.values);
-  require_length(length, {std::max(order, delay), order + 1, order + 1, trim},
+  int reach = terms;
+  if (!options.lags.empty()) {
+    terms = static_cast<int>(options.lags.size());
+    reach = std::ranges::max(options.lags);
+  }
+  if (alternative.kind == Alternative::regulation) ++reach;
+  if (alternative.kind != Alternative::structural_break) {
+    reach = std::max(reach, std::ranges::max(options.delay.values));
+  }
+  if (!options.design.switching.ar) terms = 0;
+  require_length(length, {reach, terms + 1, terms + 1, trim},
                  options.max_order ? "test every order up to max_order" : "run this test");
 }
 

@@ -46,7 +46,9 @@ class StageClock;
 /// Charges the time since the last lap to the stage.
 void lap(StageClock& clock, Stage stage);
 
-/// One bootstrap. Row i is time start + i.
+struct GeneralJob;
+
+/// One bootstrap. In the plain design, row i is time start + i.
 struct ResampleJob {
   const double* series;  ///< Standardised. The recursion reads only the first `start` values.
   Index start;
@@ -65,6 +67,9 @@ struct ResampleJob {
   std::uint64_t seed;
   Monitor* monitor;
   StageClock* clock;  ///< Null unless a benchmark asks.
+  /// Null for the plain design: consecutive lags, no gaps, and every term switching. Otherwise
+  /// `series` has every time, and `start`, `order` and `coefficients` are not read.
+  const GeneralJob* general;
 };
 
 /// One coefficient of a fit.
@@ -136,6 +141,10 @@ struct Kernels {
   /// `first` is a multiple of `lanes`. A resample without a statistic gives NaN.
   void (*resample)(const ResampleJob& job, Workspace workspace, Index first, Index count,
                    double* statistics);
+  /// The same two for a job that has a general design.
+  std::size_t (*general_bytes)(const ResampleJob& job);
+  void (*resample_general)(const ResampleJob& job, Workspace workspace, Index first, Index count,
+                           double* statistics);
   std::size_t (*tarma_bytes)(const TarmaJob& job);
   void (*minimise_tarma)(const TarmaJob& job, Workspace workspace, TarmaProblem* problems,
                          Index count);

@@ -1,42 +1,52 @@
-// Sets up a bootstrap for the kernels, and shares its resamples among threads.
+// The paper's section 3. A resample follows the fitted null from the observed first values,
+//
+//     x*[t] = phi0 + sum phi[j] x*[t - j] + e*[t],    its equation (13),
+//
+// with e* drawn from the centred residuals. The null is refitted on it, and it has its own sup-LM
+// statistic, equations (21) and (22).
 #pragma once
 
-#include <array>
-#include <chrono>
-
+#include "data/candidates.hpp"
 #include "estimate/null_model.hpp"
-#include "support/parallel.hpp"
+#include "kernels/general/job.hpp"
+#include "resample/loop.hpp"
 
 namespace tarma::detail {
 
-/// Splits the time of a bootstrap by stage, for benchmarks. Needs a single thread.
-class StageClock {
- public:
-  std::array<double, 5> seconds{};  ///< By Stage.
-  std::chrono::steady_clock::time_point last_lap;
+/// A threshold variable that is searched: q at this delay, times the sign.
+struct Split {
+  int delay;
+  double sign = 1.0;
 };
 
-/// How a test runs: on its own, or as one series of many.
-struct Execution {
-  Monitor& monitor;
-  int threads;
-  bool counts_resamples;
-  StageClock* clock = nullptr;
+/// A null with two regimes. The lower has the rows whose q, in the data's units, is at most the
+/// threshold.
+struct TwoRegimeNull {
+  VectorXd lower;
+  VectorXd upper;
+  VectorXd residuals;
+  int delay;
+  double threshold;
 };
 
 /// What the resamples take from the observed series.
-struct BootstrapDesign {
-  const Standardised& series;
+struct BootstrapPlan {
+  const Rows& rows;
+  const Design& design;
   const NullModel& null;
-  Index start;
-  Trim trim;
-  std::span<const int> delays;
-  /// One for each delay, or empty if each resample sets its own thresholds.
-  std::span<const Candidates> shared;
+  std::vector<Split> splits;
+  Window trimmed;
+  Scan scan;
+  /// One for each split, or empty if each resample sets its own thresholds.
+  std::vector<Candidates> shared{};
+  double tie_width = 0.0;  ///< Of the observed q, in the data's units.
+  bool has_ties = false;
+  std::optional<TwoRegimeNull> two_regimes{};
 };
 
-/// The statistic of each resample, or NaN where it has none.
-std::vector<double> bootstrap_statistics(const BootstrapDesign& design, const TestOptions& options,
-                                         std::uint64_t seed, const Execution& execution);
+/// The statistic of each resample, or NaN where it has none. `bar` is what stop_after counts.
+std::vector<double> bootstrap_statistics(const BootstrapPlan& plan, const TestOptions& options,
+                                         std::uint64_t seed, double bar,
+                                         const Execution& execution);
 
 }  // namespace tarma::detail

@@ -6,34 +6,16 @@ import operator
 import os
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from .. import _core
 
 Criterion: TypeAlias = Literal["aic", "bic"]
-Bootstrap: TypeAlias = Literal["iid", "wild", "wild-normal", "fixed-regressor"]
-NullFit: TypeAlias = Literal["ols", "mle"]
 Trim: TypeAlias = float | tuple[float, float]
 
 CRITERIA = ("aic", "bic")
-_BOOTSTRAPS = ("iid", "wild", "wild-normal", "fixed-regressor", None)
-
-
-class TestSettings(TypedDict):
-    """Plain data, so that it travels to workers and is stored with results."""
-
-    order: int | str
-    delays: tuple[int, ...]
-    trim: tuple[float, float]
-    bootstrap: str | None
-    n_resamples: int
-    robust: bool
-    null_fit: str
-    max_order: int | None
-    seed: int
-    n_threads: int
 
 
 def integer(name: str, value: Any, bits: int = 31) -> int:
@@ -141,31 +123,3 @@ def seed_from(rng: Any) -> int:
         raise type(error)(
             f"rng must be None, a non-negative integer or a numpy Generator, not {rng!r:.60}"
         ) from None
-
-
-def test_settings(
-    order: Any,
-    delay: Any,
-    trim: Any,
-    bootstrap: Any,
-    n_resamples: Any,
-    robust: Any,
-    null_fit: Any,
-    max_order: Any,
-    rng: Any,
-    n_threads: Any,
-) -> TestSettings:
-    return {
-        "order": choice("order, if not an integer,", order, CRITERIA)
-        if isinstance(order, str)
-        else integer("order", order),
-        "delays": delays(delay),
-        "trim": trim_range(trim),
-        "bootstrap": choice("bootstrap", bootstrap, _BOOTSTRAPS),
-        "n_resamples": count("n_resamples", n_resamples),
-        "robust": flag("robust", robust),
-        "null_fit": choice("null_fit", null_fit, ("ols", "mle")),
-        "max_order": None if max_order is None else integer("max_order", max_order),
-        "seed": seed_from(rng),
-        "n_threads": threads(n_threads),
-    }

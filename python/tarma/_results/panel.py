@@ -9,6 +9,7 @@ from typing import Any
 from .._running.optional import require
 from .report import Report, Reportable, format_pvalue, format_threshold, jsonable, shortened
 from .test import TestResult
+from .test_summary import describe_terms
 
 _COLUMN_TYPES = {
     "statistic": "float64",
@@ -20,6 +21,7 @@ _COLUMN_TYPES = {
     "nobs": "Int64",
     "stationary": "boolean",
     "error": "object",
+    "n_lost": "Int64",
 }
 _ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg", None: "none"}
 
@@ -63,7 +65,7 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         pandas = require("pandas", "to_frame()")
         index = pandas.Index(self.names, name="series", tupleize_cols=False)
         rows = [self._row(name) for name in self.names]
-        return pandas.DataFrame(rows, index=index).astype(_COLUMN_TYPES)
+        return pandas.DataFrame(rows, index=index, dtype=object).astype(_COLUMN_TYPES)
 
     def to_dict(self) -> dict[str, Any]:
         """The table of `to_frame`, ready for JSON."""
@@ -81,8 +83,7 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
     def _report(self) -> Report:
         rejected = sum(pvalue < 0.05 for pvalue in self.pvalues_adjusted.values())
         facts = [
-            ("Null", "each series is a linear autoregression"),
-            ("Alternative", "its coefficients change at a threshold"),
+            *self._hypotheses(),
             ("Tested", f"{len(self)} of {len(self.names)} series"),
             ("Adjustment", _ADJUSTMENTS[self.adjust]),
             ("Rejected", f"{rejected} at the 5% level"),
@@ -103,6 +104,21 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         ]
         return Report("Sup-LM tests of a panel", facts, table if shown else (), self._notes(hidden))
 
+    def _hypotheses(self) -> list[tuple[str, str]]:
+        first = next(iter(self._results.values()), None)
+        fewer, more = first._settings["n_regimes"] if first else (1, 2)
+        linear = "is a linear " + ("ARMA" if first and first._settings["ma"] else "autoregression")
+        change = "at a threshold" if more == 2 else "at two thresholds"
+        facts = [
+            ("Null", f"each series {linear if fewer == 1 else 'has two regimes'}"),
+            ("Alternative", f"its coefficients change {change}"),
+        ]
+        if first and (covariates := describe_terms(first)):
+            facts.append(("Covariates", covariates))
+        if lost := sum(result.n_lost for result in self._results.values()):
+            facts.append(("Rows lost", f"{lost} in all, to missing values"))
+        return facts
+
     def _notes(self, hidden_results: int) -> list[str]:
         errors, hidden_errors = shortened(list(self.errors.items()))
         notes = [f"Not tested, {name}: {reason}" for name, reason in errors]
@@ -112,7 +128,9 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
             notes.append(
                 f"In {unreliable} series the null is not stationary, so the p-value is unreliable."
             )
-        resamples = max((result.n_resamples for result in self._results.values()), default=0)
+        resamples = max(
+            (r._settings["n_resamples"] for r in self._results.values() if r.n_resamples), default=0
+        )
         if self.adjust == "holm" and resamples and len(self) / (resamples + 1) >= 0.05:
             notes.append(
                 f"With {resamples} resamples, no Holm p-value of {len(self)} series can be below "

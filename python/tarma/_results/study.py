@@ -9,7 +9,7 @@ from typing import Any
 from .. import _core
 from .._input.numbers import Floats
 from .._model import Model
-from .._options.checks import TestSettings
+from .._options.test import TestSettings, with_defaults
 from .report import Report, Reportable, fields_dict
 
 
@@ -38,6 +38,9 @@ class StudyResult(Reportable):
     seed: int
     _settings: TestSettings
     _corrected_levels: tuple[float, float] | None = None  # bootstrap, asymptotic
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _settings=with_defaults(state["_settings"]))
 
     @property
     def n_series(self) -> int:
@@ -87,7 +90,7 @@ class StudyResult(Reportable):
         ) | {"model": self.model.to_dict(), "size_corrected": self._corrected_levels is not None}
 
     def _design(self) -> dict[str, Any]:
-        free = ("seed", "n_threads", "n_resamples")
+        free = ("seed", "n_threads", "n_resamples", "stop_after")
         return {"n": self.n} | {
             key: value for key, value in self._settings.items() if key not in free
         }
@@ -104,9 +107,14 @@ class StudyResult(Reportable):
     def _report(self) -> Report:
         settings = self._settings
         test = f"order {settings['order']}, delay {', '.join(map(str, settings['delays']))}"
+        if settings["ma"]:
+            test += f", MA order {settings['ma']}"
+        if settings["n_regimes"] != (1, 2):
+            test += ", {} against {} regimes".format(*settings["n_regimes"])
+        regimes = f"{len(self.model.middle) + 2} regimes" if self.model.middle else "two regimes"
         facts = [
             ("Series", f"{self.n_series} of {self.n} values"),
-            ("Model", "linear" if self.model.upper is None else "two regimes"),
+            ("Model", "linear" if self.model.upper is None else regimes),
             ("Test", f"{test}, {settings['null_fit']}{', robust' if settings['robust'] else ''}"),
             (
                 "Level",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
@@ -10,11 +10,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from .. import _core
+from .._input.labels import label_at
 from .._input.numbers import Floats
+from .._input.series import Series
 from .._model import Model, Regime
-from .._options.checks import TestSettings, choice
+from .._options.checks import choice
+from .._options.test import TestSettings, with_defaults
 from .._warnings import NOT_STATIONARY
-from .report import Report, Reportable, fields_dict, format_pvalue, format_threshold, titled
+from . import test_summary
+from .report import Report, Reportable, fields_dict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +28,7 @@ _LEVELS = (0.1, 0.05, 0.01)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult(Reportable):
-    """What `suplm_test` or `break_test` found.
+    """What `suplm_test`, `break_test` or `unit_root_test` found.
 
     Attributes
     ----------
@@ -33,15 +37,25 @@ class TestResult(Reportable):
     pvalue
         The share of resamples at or above the statistic; without a bootstrap, the asymptotic one.
     order, nobs
-        The autoregressive order, and the rows left after the values conditioned on.
+        The longest autoregressive lag, and the rows used.
+    n_lost
+        The rows that missing values cost.
+    boundaries
+        The thresholds of the alternative, ascending. With three regimes ``threshold`` is the first,
+        and ``lm_path`` has the best statistic for each value of it.
+    df
+        The degrees of freedom of the asymptotic law, or None where that does not apply.
+    stopped
+        Whether ``stop_after`` ended the bootstrap.
     thresholds, lm_path
         The usable candidates at ``delay``, and the LM statistic at each.
     delay_statistics
         The statistic at each delay that has a usable threshold.
     n_resamples, n_failed
         The resamples that count, and those left out for having no finite statistic.
-    stationary
-        Whether the fitted autoregression is stationary.
+    stationary, on_boundary
+        Whether the null's AR terms are stationary, and whether its MA terms ended at the edge of
+        invertibility.
     seed
         ``rng=result.seed`` repeats the run.
     name
@@ -67,9 +81,27 @@ class TestResult(Reportable):
     _kind: str
     _settings: TestSettings
     _null_regime: dict[str, Any]
+    # A panel redraws these from the seed, since they would be a hundred times larger than its data.
     _draws: Floats | None
-    # A panel keeps the data in place of the draws, which would be a hundred times larger.
-    _data: tuple[Floats, Floats | None] | None = None
+    boundaries: tuple[Any, ...] = ()
+    df: int | None = None
+    n_lost: int = 0
+    stopped: bool = False
+    on_boundary: bool = False
+    _series: dict[str, Any] | None = None  # format 1 kept it only in panels
+    _searched: tuple[float, float] | None = None  # the shares of the rows, as in trim
+    _from_above: bool = False
+    _two_regime_null: Model | None = None
+    _null_covariates: Sequence[tuple[str, float]] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_data" in state:  # format 1
+            if (data := state.pop("_data")) is not None:
+                state["_series"] = {"values": data[0], "variable": data[1]}
+            state["_settings"] = with_defaults(state["_settings"])
+            state["boundaries"] = (state["threshold"],)
+            state["df"] = state["order"] + 1 if len(state["_settings"]["delays"]) == 1 else None
+        vars(self).update(state)
 
     @property
     def trim(self) -> tuple[float, float]:
@@ -89,45 +121,66 @@ class TestResult(Reportable):
         return self._settings["null_fit"]
 
     @property
+    def regulated(self) -> str | None:
+        """In a unit-root test, the side that attains the statistic: "below" or "above"."""
+        if self._kind != "unit-root":
+            return None
+        return "above" if self._from_above else "below"
+
+    @property
     def null_model(self) -> Model:
-        """The fitted autoregression."""
-        return Model(Regime(**self._null_regime))
+        """The dynamics fitted under the null. ``null_params`` has the covariates too."""
+        return self._two_regime_null or Model(Regime(**self._null_regime))
+
+    @property
+    def null_params(self) -> dict[str, float]:
+        """The coefficients of the linear fit, by name."""
+        lags = {
+            f"{kind}{lag}": value
+            for kind in ("ar", "ma")
+            for lag, value in self._null_regime[kind].items()
+        }
+        return {"const": self._null_regime["const"], **lags, **dict(self._null_covariates)}
 
     @cached_property
     def null_distribution(self) -> Floats:
         """The statistic of each resample that counts. Empty without a bootstrap."""
         draws = self._draws
-        if draws is None and self._data is not None and self.n_resamples:
+        if draws is None and self._series is not None and self.n_resamples:
             settings: TestSettings = {**self._settings, "seed": self.seed}
-            draws = _core.suplm_test(*self._data, settings, None)["_draws"]
+            draws = _core.test(self._kind, self._series, settings, None)["_draws"]
         return np.empty(0) if draws is None else draws
 
     @property
     def pvalue_interval(self) -> tuple[float, float] | None:
-        """Where the p-value of endless resamples lies: Wilson's 95% interval. None without them."""
+        """Where the p-value of endless resamples lies, with chance 95%. None without resamples.
+
+        It is Wilson's interval, or after an early stop the exact negative binomial one.
+        """
         if not self.n_resamples:
             return None
-        p, weight = self.pvalue, 1.959963984540054**2 / self.n_resamples
-        reach = math.sqrt(weight * p * (1 - p) + weight**2 / 4)
-        lower, upper = ((p + weight / 2 + sign * reach) / (1 + weight) for sign in (-1, 1))
-        return min(max(lower, 0.0), p), max(min(upper, 1.0), p)
+        return _core.pvalue_interval(self.pvalue, self.n_resamples, self.stopped)
 
     @property
     def pvalue_asymptotic(self) -> float | None:
-        """None with several delays, since the limit law does not account for their search."""
-        if len(self._settings["delays"]) > 1:
+        """None where the limit law does not apply: several delays, three regimes, a unit root."""
+        if self.df is None:
             return None
-        return _core.asymptotic_pvalue(self.statistic, self.order + 1, self.trim)
+        return _core.asymptotic_pvalue(self.statistic, self.df, self.trim)
 
     @property
     def critical_values(self) -> dict[float, float]:
-        """At levels 0.1, 0.05 and 0.01: from the resamples, or else from the limit law."""
-        if self.n_resamples:
+        """At levels 0.1, 0.05 and 0.01: from the resamples, or else from the limit law.
+
+        Empty after an early stop, which leaves too few resamples for them.
+        """
+        if self.stopped:
+            return {}
+        if self.n_resamples or self.df is None:
             quantiles = np.quantile(self.null_distribution, [1 - level for level in _LEVELS])
             return dict(zip(_LEVELS, quantiles.tolist(), strict=True))
         return {
-            level: _core.asymptotic_critical_value(level, self.order + 1, self.trim)
-            for level in _LEVELS
+            level: _core.asymptotic_critical_value(level, self.df, self.trim) for level in _LEVELS
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -136,7 +189,8 @@ class TestResult(Reportable):
             self,
             "name statistic pvalue pvalue_interval pvalue_asymptotic critical_values threshold "
             "order delay nobs thresholds lm_path delay_statistics trim bootstrap robust null_fit "
-            "n_resamples n_failed stationary seed",
+            "n_resamples n_failed stationary seed boundaries df n_lost stopped on_boundary "
+            "regulated null_params",
         ) | {"null_model": self.null_model.to_dict()}
 
     def plot(self, kind: Literal["path", "bootstrap"] = "path", ax: Axes | None = None) -> Axes:
@@ -147,84 +201,19 @@ class TestResult(Reportable):
         return test.path(self, ax) if kind == "path" else test.bootstrap(self, ax)
 
     def _report(self) -> Report:
-        is_break = self._kind == "break"
-        chosen = self._settings["order"]
-        how_chosen = (
-            f", with the order chosen by {chosen.upper()}" if isinstance(chosen, str) else ""
-        )
-        variable = "x" if self._kind == "self-exciting" else "the threshold variable "
-        change = (
-            "at one time" if is_break else f"when {variable}[t-{self.delay}] crosses a threshold"
-        )
-        facts = [
-            ("Null", f"one linear AR({self.order}){how_chosen}"),
-            ("Alternative", f"its coefficients change {change}"),
-            ("Order", str(self.order)),
-            *([] if is_break else [("Delay", self._describe_delay())]),
-            ("Rows", str(self.nobs)),
-            ("Statistic", f"{self.statistic:.2f}{' (robust)' if self.robust else ''}"),
-            ("First regime ends" if is_break else "Threshold", self._describe_threshold()),
-            ("p-value", self._describe_pvalue()),
-            (
-                "Critical values",
-                ", ".join(
-                    f"{value:.2f} ({level:.0%})" for level, value in self.critical_values.items()
-                ),
-            ),
-        ]
-        title = "Sup-LM test for a break" if is_break else "Sup-LM test for a threshold"
-        return Report(titled(title, self.name), facts, notes=self._notes())
+        return test_summary.report(self)
 
-    def _describe_delay(self) -> str:
-        if len(self._settings["delays"]) == 1:
-            return str(self.delay)
-        tried = ", ".join(
-            f"{delay}: {self.delay_statistics[delay]:.2f}"
-            if delay in self.delay_statistics
-            else f"{delay}: no usable threshold"
-            for delay in sorted(self._settings["delays"])
-        )
-        return f"{self.delay}, the best of those tried ({tried})"
-
-    def _describe_threshold(self) -> str:
-        spread = 0.0 if self._kind == "break" else float(np.ptp(self.thresholds))
+    def _not_stationary(self) -> str:
+        """One bad value can make a series look explosive, and differencing would not mend that."""
+        suspect = None if self._series is None else _core.find_suspect(self._series["values"])
+        if suspect is None or self._series is None:
+            if self._kind == "unit-root":
+                return f"{NOT_STATIONARY} The changes have a trend: take logarithms, or difference."
+            return f"{NOT_STATIONARY} Remove the trend, or difference the series."
+        series, (position, is_code) = Series(**self._series), suspect
         return (
-            f"{format_threshold(self.threshold, spread)} (the best of {len(self.thresholds)}, "
-            f"from {100 * self.trim[0]:g}% to {100 * self.trim[1]:g}% of the rows)"
+            f"{NOT_STATIONARY} The likely cause is the value {series.values[position]:.10g} at "
+            f"{'position ' if series.labels is None else ''}{label_at(series, position)}, which "
+            f"{'looks like a code for a missing value' if is_code else 'lies far from the others'}"
+            '. Correct it, or set it to NaN and use missing="skip".'
         )
-
-    def _describe_pvalue(self) -> str:
-        pvalue = format_pvalue(self.pvalue, self.n_resamples)
-        if self.pvalue_interval is None:
-            return f"{pvalue} (asymptotic)"
-        return (
-            f"{pvalue} from {self.n_resamples} {self.bootstrap} resamples "
-            "(95% Monte Carlo interval {:.4f} to {:.4f})".format(*self.pvalue_interval)
-        )
-
-    def _notes(self) -> list[str]:
-        effect = "a break" if self._kind == "break" else "a threshold"
-        notes = [
-            f"The linear model is rejected at the 5% level: there is evidence of {effect}."
-            if self.pvalue < 0.05
-            else f"The linear model is not rejected at the 5% level: no clear evidence of {effect}."
-        ]
-        if (
-            self.pvalue_interval is not None
-            and self.pvalue_interval[0] < 0.05 < self.pvalue_interval[1]
-        ):
-            notes.append("Another seed could change this verdict. Raise n_resamples to settle it.")
-        if 0 < self.n_resamples < 99:
-            notes = [f"{self.n_resamples} resamples are too few for a verdict. Raise n_resamples."]
-        if self.n_failed:
-            notes.append(
-                f"{self.n_failed} more resamples had no finite statistic and were left out."
-            )
-        if self.null_fit == "mle":
-            notes.append(
-                "The null was fitted by exact maximum likelihood, with which the asymptotic "
-                "p-value is too small for persistent series."
-            )
-        if not self.stationary:
-            notes.append(NOT_STATIONARY)
-        return notes

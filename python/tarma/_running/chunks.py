@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from .._options.checks import TestSettings
+from .._options.test import TestSettings
 from .progress import ProgressBar
 
 if TYPE_CHECKING:

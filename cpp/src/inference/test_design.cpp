@@ -1,0 +1,63 @@
+#include "inference/test_design.hpp"
+
+#include <algorithm>
+
+#include "data/candidates.hpp"
+#include "data/checks.hpp"
+#include "estimate/null_model.hpp"
+
+namespace tarma::detail {
+namespace {
+
+/// Chan et al. (2024): the changes are an ARMA, and below the threshold they gain (1, x[t-1]).
+Design regulation_design(const TestOptions& options) {
+  Design design{{{{Regressor::constant, 0}, {Regressor::lag, 1}}, {}}, {{Regressor::constant, 0}}};
+  for (int lag = 1; lag <= std::get<int>(options.order); ++lag) {
+    design.common.push_back({Regressor::change, lag});
+  }
+  for (int lag = 1; lag <= options.ma; ++lag) design.common.push_back({Regressor::error, lag});
+  design.delays = options.delay.values;
+  std::ranges::sort(design.delays);
+  design.differenced = true;
+  return design;
+}
+
+}  // namespace
+
+Design test_design(const Sample& sample, const TestOptions& options, Alternative alternative,
+                   Monitor& monitor) {
+  if (alternative.kind == Alternative::regulation) return regulation_design(options);
+  const bool by_time = alternative.kind == Alternative::structural_break;
+  const auto with_lags = [&](std::vector<int> lags) {
+    const RegimeLags regime{std::move(lags), lags_up_to(options.ma)};
+    return make_design(sample, options.design, {regime, regime},
+                       by_time ? std::vector{0} : options.delay.values);
+  };
+  if (!options.lags.empty()) return with_lags(checked_lags("a lag", options.lags, limits::lag));
+  if (const int* order = std::get_if<int>(&options.order)) return with_lags(lags_up_to(*order));
+
+  const Trim trim = trim_of(options, alternative);
+  int highest = options.max_order.value_or(default_max_order(sample.length(), trim));
+  // Each lag costs a row at every gap, so the default counts the rows that are really left.
+  const auto is_too_high = [&](int order) {
+    const Index left = Rows(sample, with_lags(lags_up_to(order)), monitor).size();
+    return default_max_order(left + order - std::ssize(sample.covariates), trim) < order;
+  };
+  if (!options.max_order && (sample.has_missing || sample.replicates.size() > 1)) {
+    while (highest > 1 && is_too_high(highest)) --highest;
+  }
+  const Criterion criterion = std::get<Criterion>(options.order);
+  return with_lags(lags_up_to(
+      choose_order(sample, with_lags(lags_up_to(highest)), criterion, highest, monitor)));
+}
+
+void require_test_rows(const Rows& rows, const Design& design, Trim trim, int n_regimes) {
+  const Index tested = std::ssize(design.regimes.front());
+  const Index common = std::ssize(design.common);
+  const Index for_regimes =
+      n_regimes == 3 ? 3 * (tested + 2) : fewest_rows({0, tested, tested, trim});
+  rows.require(std::max(for_regimes, 2 * tested + common + 2), "run this test");
+  if (common > 0) check_design_size(rows.sample->length(), std::ssize(design.linear()));
+}
+
+}  // namespace tarma::detail

@@ -1,0 +1,17 @@
+// From the options of a test to its design.
+#pragma once
+
+#include "inference/test_runner.hpp"
+#include "model/rows.hpp"
+
+namespace tarma::detail {
+
+/// The null has the terms of the upper regime and the common ones, and those of the lower regime
+/// are tested. An order that is to be chosen is chosen here.
+Design test_design(const Sample& sample, const TestOptions& options, Alternative alternative,
+                   Monitor& monitor);
+
+/// Throws InvalidSeries, with the counts, if the rows are too few for the design.
+void require_test_rows(const Rows& rows, const Design& design, Trim trim, int n_regimes);
+
+}  // namespace tarma::detail

@@ -1,0 +1,150 @@
+// Regenerates the values of a design's rows. Every other value stays as it was observed.
+#pragma once
+
+#include "kernels/bootstrap/generate.hpp"
+#include "kernels/general/columns.hpp"
+#include "kernels/sorting/ordering.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+/// Room for `length` values in each lane, one lane after another.
+inline LaneSeries take_lane_series(Index length, Arena& arena) {
+  const Index stride = LaneSeries::stride(length);
+  LaneSeries series{arena.take<double>(stride * lane_count), {}};
+  for (int l = 0; l < lane_count; ++l) series.starts.at[l] = static_cast<std::uint32_t>(l * stride);
+  return series;
+}
+
+/// The sum of weights[j] x[t - j].
+TARMA_INLINE Lanes weighted_past(const GeneralJob& design, const Lanes* x, Index t) {
+  Lanes sum = design.weights[0] * x[t];
+  for (int j = 1; j < design.n_weights; ++j) sum += design.weights[j] * x[t - j];
+  return sum;
+}
+
+class Generator {
+ public:
+  static std::size_t bytes(const ResampleJob& job) {
+    const GeneralJob& design = *job.general;
+    const Index ranked = design.ranks.count;
+    const Index vectors =
+        (ranked > 0 ? 2 : 1) * design.length + job.rows + LaneSeries::stride(ranked);
+    return static_cast<std::size_t>(vectors + 64) * sizeof(Lanes) + LaneOrdering::bytes(ranked);
+  }
+
+  Generator(const ResampleJob& job, Arena& arena)
+      : job_(job),
+        design_(*job.general),
+        generated_(arena.take(design_.length)),
+        x_(design_.ranks.count > 0 ? make_vector(static_cast<int>(design_.length), arena)
+                                   : generated_),
+        innovations_(arena.take(job.rows + 2) + 1),
+        ranked_(take_lane_series(design_.ranks.count, arena)),
+        ordering_(design_.ranks.count, ranked_, arena, *job.monitor) {
+    for (Index t = 0; t < design_.length; ++t) generated_[t] = all(job.series[t]);
+    innovations_[-1] = Lanes{};  // of a time without a row
+  }
+
+  /// The resamples, at every time.
+  [[nodiscard]] const Lanes* series() const { return x_; }
+  [[nodiscard]] const Lanes* innovations() const { return innovations_; }
+
+  /// Returns the lanes that stayed finite. The others become zeros, which sort safely.
+  Mask run(Streams& streams) {
+    for (Index row = 0; row < job_.rows; row += generation_block) {
+      if (row % (64 * generation_block) == 63 * generation_block) checkpoint(*job_.monitor);
+      const Index count = job_.rows - row < generation_block ? job_.rows - row : generation_block;
+      draw_innovations(job_, streams, row, count, innovations_ + row);
+    }
+    if (job_.fixed_regressors) return all(1.0) > 0.0;
+    draw_first_values(streams);
+    const Mask finite = (design_.generator.n_regimes == 1 ? recur<1>() : recur<2>()) < 1e300;
+    for (Index i = 0; i < job_.rows && any(negate(finite)); ++i) {
+      Lanes& value = generated_[design_.times[i]];
+      value = select(finite, value, Lanes{});
+    }
+    if (design_.ranks.count > 0) replace_by_rank();
+    return finite;
+  }
+
+ private:
+  void draw_first_values(Streams& streams) {
+    const GeneratorJob& model = design_.generator;
+    for (Index t = 0; t < model.first_values; ++t) {
+      const double* equation = model.first_equations + t * (model.first_order + 2);
+      Lanes value = equation[0] + equation[1] * streams.normals().first;
+      for (int lag = 1; lag <= model.first_order && lag <= t; ++lag) {
+        value += equation[lag + 1] * generated_[t - lag];
+      }
+      generated_[t] = value;
+    }
+  }
+
+  /// The paper's equation (13). Returns the squares of the new values.
+  template <int Regimes>
+  Lanes recur() {
+    const GeneratorJob model = design_.generator;
+    const int ma_order = design_.ma_order;
+    const std::uint32_t* times = design_.times;
+    const Lanes* e = innovations_;
+    Lanes* x = generated_;
+    Lanes squares{};
+    for_rows(0, job_.rows, *job_.monitor, [&](Index i) TARMA_INLINE_LAMBDA {
+      const Index t = times[i];
+      Lanes error = e[i];
+      for (int j = 0; j < ma_order; ++j)
+        error += model.theta[j] * e[design_.earlier[i * ma_order + j]];
+      const auto value_in = [&](int regime) TARMA_INLINE_LAMBDA {
+        Lanes value = error + model.offsets[regime][i];
+        for (int j = model.n_lags - 1; j >= 0;
+             --j) {  // only the last step waits for the row before
+          value += model.coefficients[regime][j] * x[t - model.lags[j]];
+        }
+        return value;
+      };
+      Lanes value = value_in(0);
+      if constexpr (Regimes == 2) {
+        const Lanes q = model.variable != nullptr ? all(model.variable[i])
+                                                  : weighted_past(design_, x, t - model.delay);
+        value = select(q <= model.threshold, value, value_in(1));
+      }
+      x[t] = value;
+      squares += value * value;
+      return true;
+    });
+    return squares;
+  }
+
+  void replace_by_rank() {
+    const RankJob ranks = design_.ranks;
+    const Offsets starts = ranked_.starts;
+    double* values = ranked_.values;
+    const auto time = [&](Index i)
+                          TARMA_INLINE_LAMBDA { return ranks.times[i < ranks.count ? i : i - 1]; };
+    for (Index i = 0; i < ranks.count; i += 2) {
+      store_pair(values + i, starts, {generated_[time(i)], generated_[time(i + 1)]});
+    }
+    ordering_.sort(0, {1, ranks.count - 1}, nullptr);
+    const Offsets* order = ordering_.order();
+    for (Index rank = 0; rank < ranks.count; ++rank) {
+      const double value = ranks.ascending[rank];
+      TARMA_UNROLL
+      for (const std::uint32_t place : order[rank].at) values[place] = value;
+    }
+    for (Index i = 0; i < ranks.count; i += 2) {
+      const Pair pair = load_pair(values + i, starts);
+      x_[time(i + 1)] = pair.second;
+      x_[time(i)] = pair.first;
+    }
+  }
+
+  const ResampleJob& job_;
+  const GeneralJob& design_;
+  Lanes* generated_;
+  Lanes* x_;
+  Lanes* innovations_;
+  LaneSeries ranked_;
+  LaneOrdering ordering_;
+};
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

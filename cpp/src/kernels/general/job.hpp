@@ -1,0 +1,82 @@
+// A bootstrap of any design: gaps, covariates, MA terms, ranks, unit roots or three regimes.
+// Plain data, like interface.hpp.
+#pragma once
+
+#include "kernels/interface.hpp"
+
+namespace tarma::detail {
+
+/// A column adds nothing to a basis if the earlier ones leave less than this share of its squares.
+inline constexpr double basis_tolerance = 1e-20;
+
+/// The search for the MA terms of a null. The sample and the resamples must use the same.
+struct ArmaSearch {
+  static constexpr double starts[] = {0.0,  0.4, -0.4, 0.7,
+                                      -0.7, 0.9, -0.9};  ///< Of the first term.
+  static constexpr double bound = 0.999;                 ///< On each reflection coefficient.
+  static constexpr double longest_step = 0.25;
+  /// A step that promises less than this share of the SSR is the last.
+  static constexpr double tolerance = 1e-10;
+  static constexpr int most_trials = 80;
+};
+
+/// x[t] = offset + sum coefficients[j] x[t - lags[j]] + sum theta[j] e[t - j - 1] + e[t]
+struct GeneratorJob {
+  int n_lags;
+  const int* lags;
+  const double* theta;
+  int n_regimes;                  ///< 1 or 2.
+  const double* coefficients[2];  ///< The lower regime's first.
+  const double* offsets[2];       ///< The constant and covariates, for each row.
+  int delay;
+  double threshold;
+  const double* variable;  ///< For each row; null if the series sets the regime.
+  /// The first values may be drawn too. Each has a constant, a standard deviation, and
+  /// `first_order` coefficients on the values before it.
+  Index first_values;
+  int first_order;
+  const double* first_equations;
+};
+
+/// The observed values, which take the places of the generated ones of the same rank.
+struct RankJob {
+  Index count;  ///< 0 for any other bootstrap.
+  const std::uint32_t* times;
+  const double* ascending;
+};
+
+enum class Scan {
+  sweeps,  ///< Each regime is fitted alone. Needs that every term switches, and no MA terms.
+  scores,  ///< Running sums of the score and its variance.
+  scores_of_independent_terms,  ///< The same, but leaves out a term that would make V singular.
+  one_against_three,
+  two_against_three,
+};
+
+struct GeneralJob {
+  Index length;
+  const std::uint32_t* times;       ///< Of the rows.
+  const double* const* covariates;  ///< By column and then time.
+  GeneratorJob generator;
+  RankJob ranks;
+
+  bool differenced;
+  int n_fixed;
+  const double* fixed_basis;  ///< Orthonormal columns that span the constant and the covariates.
+  int n_lagged;
+  const Regressor* lagged;  ///< The null's regressors that come from the series.
+  int ma_order;
+  const std::int32_t* earlier;  ///< As in Rows::earlier_rows.
+  const std::int32_t* later;    ///< Its inverse.
+
+  int n_tested;
+  const Regressor* tested;
+  Scan scan;
+  int n_weights;
+  const double* weights;
+  const double* signs;  ///< Of the threshold variable, for each of the job's delays.
+  double tie_grid;      ///< A power of two to which q is rounded, so that ties are exact; or 0.
+  bool has_ties;        ///< Whether resamples are likely to.
+};
+
+}  // namespace tarma::detail

@@ -1,0 +1,111 @@
+// The score s and its variance V of estimate/score_profile.hpp, updated as each row joins the lower
+// regime in O(tested times null regressors).
+//
+// With Q an orthonormal basis of the null's Jacobian and H = Q'WQ, let a and b be a row's entries
+// of F'Q and F'(WQ - QH / 2), and A and B the sums of S a' and S b' over the regime. Then V = D'WD
+// - A B' - B A', and a row adds S u' + u S' to it, where u = share - B a - A b - (a'b) S.
+#pragma once
+
+#include "kernels/regression/gram.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+struct ScoreRow {
+  const Lanes* tested;  ///< S
+  const Lanes* share;   ///< The row adds S share' + share S' to D'WD.
+  const Lanes* a;
+  const Lanes* b;  ///< Not read unless robust: where W is 1, b is a / 2.
+  Lanes residual;  ///< Its entry of F'e.
+};
+
+template <class Size>
+class ScoreSums {
+ public:
+  ScoreSums(Size k, int null_regressors, Arena& arena)
+      : k_(k),
+        null_regressors_(null_regressors),
+        a_sums_(make_vector(k * null_regressors, arena)),
+        b_sums_(make_vector(k * null_regressors, arena)),
+        u_(make_vector(k, arena)),
+        subtracted_(make_vector(k, arena)),
+        system_(make_triangle(successor(k), arena)),
+        factor_(make_triangle(successor(k), arena)) {}
+
+  template <bool Robust>
+  TARMA_INLINE void add(const ScoreRow& row) {
+    const int k = k_;
+    const Lanes* __restrict s = row.tested;
+    Lanes* __restrict u = u_;
+    Lanes* __restrict a_sums = a_sums_;
+    Lanes* __restrict b_sums = b_sums_;
+    TARMA_UNROLL
+    for (int i = 0; i < k; ++i) u[i] = row.share[i];
+    Lanes overlap{};
+    for (int c = 0; c < null_regressors_; ++c, a_sums += k, b_sums += k) {
+      const Lanes a = row.a[c];
+      const Lanes b = Robust ? row.b[c] : a;
+      overlap += a * b;
+      TARMA_UNROLL
+      for (int i = 0; i < k; ++i) {
+        u[i] -= Robust ? a_sums[i] * b + b_sums[i] * a : a_sums[i] * a;
+        a_sums[i] += s[i] * a;
+        if (Robust) b_sums[i] += s[i] * b;
+      }
+    }
+    if (!Robust) overlap *= 0.5;
+    TARMA_UNROLL
+    for (int i = 0; i < k; ++i) u[i] -= overlap * s[i];
+    TARMA_UNROLL
+    for (int i = 0; i < k; ++i) {
+      Lanes* out = &system_[packed(k + 1, i, 0)];
+      TARMA_UNROLL
+      for (int j = i; j < k; ++j) out[j] += s[i] * u[j] + u[i] * s[j];
+      out[k] += s[i] * row.residual;
+      subtracted_[i] += 2.0 * s[i] * row.share[i];
+    }
+  }
+
+  /// s' V^-1 s, or NaN where V is singular. V is a difference, so a pivot means nothing unless it
+  /// stands clear of what was subtracted.
+  TARMA_INLINE Lanes statistic() {
+    const int k = k_;
+    Lanes form = factorise(k, system_, factor_).explained;
+    TARMA_UNROLL
+    for (int i = 0; i < k; ++i) {
+      const Lanes ratio = subtracted_[i] * factor_[packed(k + 1, i, i)];
+      form = select(both(ratio > 0.0, ratio < 1.0 / rank_tolerance), form, not_a_number());
+    }
+    return form;
+  }
+
+  /// The same without the terms that make V singular.
+  Lanes statistic_of_independent_terms() {
+    const int k = k_;
+    for (int i = 0; i < triangle_size(k + 1); ++i) factor_[i] = system_[i];
+    for (int i = 0; i < k; ++i) {
+      const Lanes* pivot_row = &factor_[packed(k + 1, i, 0)];
+      const Mask counts = pivot_row[i] > rank_tolerance * subtracted_[i];
+      const Lanes inverse = select(counts, 1.0 / pivot_row[i], Lanes{});
+      for (int j = i + 1; j <= k; ++j) {
+        for (int c = j; c <= k; ++c)
+          factor_[packed(k + 1, j, c)] -= pivot_row[j] * inverse * pivot_row[c];
+      }
+    }
+    return -factor_[packed(k + 1, k, k)];
+  }
+
+ private:
+  using Vector = decltype(make_vector(Size{}, *static_cast<Arena*>(nullptr)));
+  using Triangle = decltype(make_triangle(successor(Size{}), *static_cast<Arena*>(nullptr)));
+
+  Size k_;
+  int null_regressors_;
+  Lanes* a_sums_;
+  Lanes* b_sums_;
+  Vector u_;
+  Vector subtracted_;
+  Triangle system_;  ///< V, with s as its last column.
+  Triangle factor_;
+};
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

@@ -1,0 +1,26 @@
+// The values that innovations are drawn from.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+
+#include "support/memory.hpp"
+
+namespace tarma::detail {
+
+/// Centred, and followed by one zero of padding.
+struct InnovationPool {
+  explicit InnovationPool(std::span<const double> residuals)
+      : mean(std::accumulate(residuals.begin(), residuals.end(), 0.0) /
+             static_cast<double>(residuals.size())),
+        memory((residuals.size() + 1) * sizeof(double)) {
+    *std::ranges::transform(residuals, values(), [&](double e) { return e - mean; }).out = 0.0;
+  }
+  [[nodiscard]] double* values() const { return memory.as<double>(); }
+
+  double mean;
+  Scratch memory;  ///< Read at random, which is quicker from its large pages.
+};
+
+}  // namespace tarma::detail

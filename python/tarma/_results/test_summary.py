@@ -1,0 +1,180 @@
+"""The summary of one test."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._options.design import describe_covariates, describe_variable
+from .report import Report, format_pvalue, format_threshold, titled
+
+if TYPE_CHECKING:
+    from .test import TestResult
+
+_TITLES = {"break": "Sup-LM test for a break", "unit-root": "Sup-LM test of a unit root"}
+
+
+def report(result: TestResult) -> Report:
+    is_break = result._kind == "break"
+    order = result._settings["order"]
+    critical = (f"{value:.2f} ({level:.0%})" for level, value in result.critical_values.items())
+    place = "Thresholds" if len(result.boundaries) > 1 else "Threshold"
+    facts = [
+        ("Null", _null(result)),
+        ("Alternative", _alternative(result)),
+        ("Covariates", describe_terms(result)),
+        (
+            "Order",
+            f"lags {', '.join(map(str, order))}" if type(order) is tuple else str(result.order),
+        ),
+        ("Delay", "" if is_break else _delay(result)),
+        ("Rows", _rows(result)),
+        ("Statistic", f"{result.statistic:.2f}{' (robust)' if result.robust else ''}"),
+        ("First regime ends" if is_break else place, _threshold(result)),
+        ("p-value", _pvalue(result)),
+        ("Critical values", ", ".join(critical) or "withheld, since the bootstrap stopped early"),
+    ]
+    title = _TITLES.get(result._kind, "Sup-LM test for a threshold")
+    notes = [*_verdict(result), *_remarks(result)]
+    return Report(titled(title, result.name), [fact for fact in facts if fact[1]], notes=notes)
+
+
+def _null(result: TestResult) -> str:
+    order, ma = result._settings["order"], result._settings["ma"]
+    model = f"ARMA({result.order}, {ma})" if ma else f"AR({result.order})"
+    if result._kind == "unit-root":
+        return f"a unit root: the changes are one linear {model}"
+    if result._settings["n_regimes"][0] == 2:
+        model = f"two regimes, each an {model}"
+    elif result.bootstrap == "rank":
+        model = f"a non-decreasing function of one Gaussian {model}"
+    else:
+        model = f"one linear {model}"
+    return f"{model}, with the order chosen by {order.upper()}" if isinstance(order, str) else model
+
+
+def _alternative(result: TestResult) -> str:
+    design = result._settings["design"]
+    name = "x"
+    if result._kind == "external":
+        given = (result._series or {}).get("variable_name")
+        name = "the threshold variable " if given is None else str(given)
+    variable = describe_variable(name, result.delay, design["threshold_weights"])
+    if result._kind == "unit-root":
+        asked = result._settings["regulated"]
+        side = "below or above" if asked == "either" else asked
+        return f"the level is pulled back while {variable} is {side} a threshold"
+    terms = {"const": "the constant", "ar": "the AR terms", "ma": "the MA terms"}
+    if not result._settings["ma"]:
+        del terms["ma"]
+    held = " and ".join(text for term, text in terms.items() if term not in design["switch"])
+    change = f"its coefficients{f', but for {held},' if held else ''} change"
+    if result._kind == "break":
+        return f"{change} at one time"
+    if len(result.boundaries) > 1:
+        return f"three regimes: {change} when {variable} crosses either of two thresholds"
+    return f"{change} when {variable} crosses a threshold"
+
+
+def describe_terms(result: TestResult) -> str:
+    series = result._series or {}
+    terms = describe_covariates(result._settings["design"], series.get("exog_names", ()))
+    if (series.get("replicates") or {}).get("own_intercepts"):
+        terms.append("a constant for each replicate (common)")
+    return ", ".join(terms)
+
+
+def _rows(result: TestResult) -> str:
+    replicates = (result._series or {}).get("replicates")
+    pooled = f" from {len(replicates['names'])} replicates" if replicates else ""
+    lost = f" ({result.n_lost} more were lost to missing values)" if result.n_lost else ""
+    return f"{result.nobs}{pooled}{lost}"
+
+
+def _delay(result: TestResult) -> str:
+    if len(result._settings["delays"]) == 1:
+        return str(result.delay)
+    tried = ", ".join(
+        f"{delay}: {result.delay_statistics[delay]:.2f}"
+        if delay in result.delay_statistics
+        else f"{delay}: no usable threshold"
+        for delay in sorted(result._settings["delays"])
+    )
+    return f"{result.delay}, the best of those tried ({tried})"
+
+
+def _threshold(result: TestResult) -> str:
+    spread = 0.0 if result._kind == "break" else float(np.ptp(result.thresholds))
+    found = " and ".join(format_threshold(value, spread) for value in result.boundaries)
+    if len(result.boundaries) > 1:
+        return f"{found} (each regime has at least {100 * result.trim[0]:g}% of the rows)"
+    asked = result.trim
+    if result._from_above:
+        asked = 1 - asked[1], 1 - asked[0]
+    searched = result._searched or asked
+    # The trim is met to the nearest row, or a few more with ties.
+    if max(abs(a - b) for a, b in zip(asked, searched, strict=True)) * result.nobs < 3:
+        reach = f"from {100 * asked[0]:g}% to {100 * asked[1]:g}% of the rows"
+    else:
+        reach = (
+            f"from {searched[0]:.0%} to {searched[1]:.0%} of the rows, since ties or too few "
+            "distinct values leave no others within the trim"
+        )
+    side = f", from {result.regulated}" if result.regulated else ""
+    return f"{found}{side} (the best of {len(result.thresholds)}, {reach})"
+
+
+def _pvalue(result: TestResult) -> str:
+    pvalue = format_pvalue(result.pvalue, result.n_resamples)
+    if (interval := result.pvalue_interval) is None:
+        return f"{pvalue} (asymptotic)"
+    stop = f", stopped at {result._settings['stop_after']} exceedances" if result.stopped else ""
+    return (
+        f"{pvalue} from {result.n_resamples} {result.bootstrap} resamples{stop} "
+        f"(95% Monte Carlo interval {interval[0]:.4f} to {interval[1]:.4f})"
+    )
+
+
+def _verdict(result: TestResult) -> list[str]:
+    if 0 < result.n_resamples < 99 and not result.stopped:
+        return [f"{result.n_resamples} resamples are too few for a verdict. Raise n_resamples."]
+    null, effect = "The linear model", "a break" if result._kind == "break" else "a threshold"
+    if result._settings["n_regimes"][0] == 2:
+        null, effect = "The model with two regimes", "a third"
+    if result._kind == "unit-root":
+        notes = [
+            "The unit root is rejected at the 5% level: the series is not a linear unit-root "
+            "process. A stationary linear series rejects too; suplm_test tells the two apart."
+            if result.pvalue < 0.05
+            else "The unit root is not rejected at the 5% level: no clear evidence that the series "
+            "is held within bounds."
+        ]
+    elif result.pvalue < 0.05:
+        notes = [f"{null} is rejected at the 5% level: there is evidence of {effect}."]
+    else:
+        notes = [f"{null} is not rejected at the 5% level: no clear evidence of {effect}."]
+    if (interval := result.pvalue_interval) is not None and interval[0] < 0.05 < interval[1]:
+        option = "stop_after" if result.stopped else "n_resamples"
+        notes.append(f"Another seed could change this verdict. Raise {option} to settle it.")
+    return notes
+
+
+def _remarks(result: TestResult) -> list[str]:
+    notes = []
+    ends = result.thresholds[0], result.thresholds[-1]
+    if len(result.thresholds) > 1 and result.threshold in ends:
+        notes.append(
+            f"The best {'time' if result._kind == 'break' else 'threshold'} lies at an edge of the "
+            "range searched, so a better one may lie beyond it. Try a smaller trim."
+        )
+    if result.n_failed:
+        notes.append(f"{result.n_failed} more resamples had no finite statistic and were left out.")
+    if result.null_fit == "mle":
+        notes.append(
+            "The null was fitted by exact maximum likelihood, with which the asymptotic "
+            "p-value is too small for persistent series."
+        )
+    if not result.stationary:
+        notes.append(result._not_stationary())
+    return notes

@@ -1,0 +1,75 @@
+"""The test of a unit root against a threshold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from ._input.series import as_series
+from ._options.checks import Trim, choice, integer
+from ._options.design import Missing, design_settings
+from ._options.test import test_settings
+from ._results.test import TestResult
+from ._suplm import run_test
+
+
+def unit_root_test(
+    x: Any,
+    order: int = 0,
+    delay: int | Iterable[int] = 1,
+    *,
+    ma: int = 1,
+    regulated: Literal["either", "below", "above"] = "either",
+    trim: Trim = 0.25,
+    bootstrap: Literal["wild", "wild-normal", "iid"] = "wild",
+    n_resamples: int = 10_000,
+    robust: bool = False,
+    missing: Missing = "raise",
+    stop_after: int | None = None,
+    rng: Any = None,
+    n_threads: int | None = None,
+    progress: bool | None = None,
+) -> TestResult:
+    """Tests a linear unit-root process against one that is pulled back beyond a threshold.
+
+    This is the sup-LM test of Chan, Giannerini, Goracci and Tong (2024), Statistica Sinica 34. In
+
+        x[t] - x[t-1] = (an ARMA with a constant) + (a + b x[t-1]) I(x[t - delay] <= r),
+
+    the null is a = b = 0. A rejection says that the series is not a linear unit-root process. A
+    stationary linear series rejects too, and `suplm_test` tells the two apart.
+
+    Parameters
+    ----------
+    order, ma
+        The lagged changes and the MA terms of that ARMA.
+    regulated
+        ``"below"`` is the model above, and ``"above"`` the same for ``-x``. ``"either"`` takes the
+        larger statistic, in the sample and in every resample.
+    bootstrap
+        Resamples cumulate the fitted changes, without their drift. No asymptotic law applies.
+
+    The other options are those of `suplm_test`.
+
+    Examples
+    --------
+    >>> result = tarma.unit_root_test(tarma.datasets.nile(), n_resamples=999, rng=1)
+    >>> round(result.statistic, 2), result.threshold, result.regulated
+    (8.26, 821.0, 'above')
+    """
+    settings = test_settings(
+        integer("order", order),
+        delay,
+        trim,
+        bootstrap,
+        n_resamples,
+        robust,
+        rng=rng,
+        n_threads=n_threads,
+        design=design_settings(missing),
+        ma=ma,
+        stop_after=stop_after,
+        regulated=choice("regulated", regulated, ("either", "below", "above")),
+    )
+    series = as_series(x, missing=missing, replicates_allowed=False)
+    return run_test("unit-root", series, settings, progress)

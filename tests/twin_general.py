@@ -1,0 +1,254 @@
+"""Every design of the test in slow, obvious NumPy: dense matrices, one threshold at a time."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import twin
+from scipy import linalg, optimize, stats
+
+MA_STARTS = (0.0, 0.4, -0.4, 0.7, -0.7, 0.9, -0.9)
+
+
+@dataclass
+class Design:
+    """The options of the test. Replicates lie end to end in x, and `lengths` parts them."""
+
+    lags: tuple = (1,)
+    delays: tuple = (1,)
+    ma: int = 0
+    exog: np.ndarray | None = None
+    trend: bool = False
+    season: object = None
+    switch: tuple = ("const", "ar", "ma")
+    weights: tuple = (1,)
+    variable: np.ndarray | None = None
+    lengths: tuple = ()
+    own_intercepts: bool = True
+    trim: float = 0.25
+    robust: bool = False
+    regulated: str | None = None  # makes it the unit-root test
+
+    def clock(self, n):
+        """The replicate of each value, and its position in it."""
+        lengths = self.lengths or (n,)
+        return np.repeat(range(len(lengths)), lengths), np.concatenate([range(k) for k in lengths])
+
+    def lagged(self, x, lag):
+        return np.where(self.clock(len(x))[1] >= lag, np.roll(x, lag), np.nan)
+
+    def terms(self, x):
+        """Pairs of a group's name and a column, at every time."""
+        replicate, t = self.clock(len(x))
+        source = x - self.lagged(x, 1) if self.regulated else x
+        terms = [("const", np.ones(len(x)))] + [("ar", self.lagged(source, j)) for j in self.lags]
+        if self.exog is not None:
+            terms += [("exog", column) for column in self.exog.T]
+        if self.trend:
+            terms.append(("trend", t + 1.0))
+        if isinstance(self.season, int):
+            terms += [("season", 1.0 * (t % self.season == i)) for i in range(1, self.season)]
+        elif self.season:
+            angles = [2 * np.pi * (h + 1) * t / self.season[0] for h in range(self.season[1])]
+            terms += [("season", wave(angle)) for angle in angles for wave in (np.sin, np.cos)]
+        if self.own_intercepts:
+            terms += [("replicate", 1.0 * (replicate == i)) for i in range(1, len(self.lengths))]
+        return terms
+
+    def q(self, x, delay):
+        source = x if self.variable is None else self.variable
+        return sum(w * self.lagged(source, delay + j) for j, w in enumerate(self.weights) if w)
+
+    def regression(self, x):
+        """The times of the complete rows, their response and their regressors."""
+        y = x - self.lagged(x, 1) if self.regulated else x
+        z = np.column_stack([column for _, column in self.terms(x)])
+        needed = np.column_stack([y, z, *(self.q(x, delay) for delay in self.delays)])
+        times = np.flatnonzero(~np.isnan(needed).any(axis=1))
+        return times, y[times], z[times]
+
+    def shifts(self, n, times):
+        """For each MA lag, the matrix that lags a vector of rows."""
+        replicate = self.clock(n)[0][times]
+        together = replicate[:, None] == replicate
+        return [1.0 * together * (times[:, None] - times == j + 1) for j in range(self.ma)]
+
+
+def theta_of(reflections):
+    theta = np.zeros(0)
+    for reflection in reflections:
+        theta = np.append(theta + reflection * theta[::-1], reflection)
+    return theta
+
+
+def fit_arma(y, z, shifts):
+    """The coefficients, MA terms, residuals and filter of the minimum nearest the best start."""
+
+    def at(reflections):
+        theta = theta_of(reflections)
+        polynomial = np.eye(len(y)) + sum(t * shift for t, shift in zip(theta, shifts, strict=True))
+        filtered = linalg.solve_triangular(polynomial, np.column_stack([z, y]), lower=True)
+        beta = twin.least_squares(filtered[:, :-1], filtered[:, -1])
+        return beta, theta, filtered[:, -1] - filtered[:, :-1] @ beta, polynomial
+
+    def ssr(reflections):
+        return np.sum(at(reflections)[2] ** 2)
+
+    best = []
+    if shifts:
+        best = min((np.eye(len(shifts))[0] * first for first in MA_STARTS), key=ssr)
+        for _ in range(10):  # in short moves, which cannot jump to another minimum
+            box = optimize.Bounds(np.maximum(best - 0.25, -0.999), np.minimum(best + 0.25, 0.999))
+            start, options = best, {"ftol": 1e-15, "gtol": 1e-9}
+            best = optimize.minimize(ssr, start, jac="3-point", bounds=box, options=options).x
+            if np.abs(best - start).max() < 0.2:
+                break
+    beta, theta, e, polynomial = at(best)
+    return beta, theta, e, np.linalg.inv(polynomial)
+
+
+def paths(x, design, response=None, drop_dependent=False):
+    """For each delay and sign, a dict from each usable threshold to its LM statistic."""
+    times, y, z = design.regression(x)
+    shifts = design.shifts(len(x), times)
+    _, _, e, f = fit_arma(y if response is None else response, z, shifts)
+    names = [name for name, _ in design.terms(x)] + ["ma"] * design.ma
+    columns = np.column_stack([z, *(shift @ e for shift in shifts)])
+    tested = columns[:, np.isin(names, design.switch)]
+    if design.regulated:
+        tested = np.column_stack([np.ones(len(e)), x[times - 1]])
+    basis = linalg.orth(f @ columns)
+    variances = e**2 if design.robust else np.full(len(e), e @ e / (len(e) - len(names)))
+    signs = {"either": (1, -1), "above": (-1,)}.get(design.regulated, (1,))
+    found = {}
+    for delay, sign in itertools.product(design.delays, signs):
+        q, path = sign * design.q(x, delay)[times], {}
+        for threshold in twin.candidates(q, design.trim):
+            d = f @ (tested * (q <= threshold)[:, None])
+            left, sizes, _ = np.linalg.svd(d - basis @ (basis.T @ d), full_matrices=False)
+            r = left[:, sizes > 1e-8 * np.linalg.norm(d)]
+            smallest = min(np.sum(q <= threshold), np.sum(q > threshold))
+            if smallest >= d.shape[1] and (drop_dependent or r.shape == d.shape):
+                path[sign * threshold] = e @ r @ np.linalg.solve(r.T * variances @ r, r.T @ e)
+        found[delay, sign] = path
+    return found
+
+
+def statistic(x, design, **options):
+    values = [value for path in paths(x, design, **options).values() for value in path.values()]
+    return max(values, default=np.nan)
+
+
+def innovations(e, bootstrap, seed, number):
+    e = e - e.mean()
+    if bootstrap == "iid":
+        return e[twin.draws("rows", seed, number, len(e))]
+    return e * twin.draws("signs" if bootstrap == "wild" else "normals", seed, number, len(e))
+
+
+def regenerate(x, design, times, coefficients_at, errors):
+    x = x.copy()
+    for t, error in zip(times, errors, strict=True):
+        row = np.array([column[t] for _, column in design.terms(x)])
+        x[t] = row @ coefficients_at(x, t) + error + (x[t - 1] if design.regulated else 0)
+    return x
+
+
+def rank_resample(x, design, seed, number):
+    observed = ~np.isnan(x)
+    scores = x.copy()
+    scores[observed] = stats.norm.ppf(stats.rankdata(x[observed]) / (observed.sum() + 1))
+    times, y, z = design.regression(scores)
+    beta = twin.least_squares(z, y)
+    sigma = np.sqrt(np.sum((y - z @ beta) ** 2) / (len(y) - len(beta)))
+    used = len(y) + len(y) % 2
+    normals = twin.draws("normals", twin.split_mix(seed, 2), number, used + 2 * times[0])
+    if observed.all() and len(beta) == len(design.lags) + 1 and not design.lengths:
+        phi = np.zeros(max(design.lags, default=0))
+        phi[np.array(design.lags, int) - 1] = beta[1:]
+        psi = [1.0]
+        while len(psi) < 5000:
+            psi.append(sum(a * b for a, b in zip(phi, psi[: -len(phi) - 1 : -1], strict=False)))
+        covariances = [np.dot(psi[h:], psi[: 5000 - h]) for h in range(times[0])]
+        root = sigma * np.linalg.cholesky(linalg.toeplitz(covariances))
+        scores[: times[0]] = beta[0] / (1 - phi.sum()) + root @ normals[used::2]
+    latent = regenerate(scores, design, times, lambda x, t: beta, sigma * normals[: len(y)])
+    resample = x.copy()
+    ranks = stats.rankdata(latent[observed], "ordinal") - 1
+    resample[observed] = np.sort(x[observed])[ranks]
+    return resample
+
+
+def resample(x, design, bootstrap, seed, number):
+    if bootstrap == "rank":
+        return rank_resample(x, design, seed, number)
+    times, y, z = design.regression(x)
+    shifts = design.shifts(len(x), times)
+    beta, theta, e, _ = fit_arma(y, z, shifts)
+    if design.regulated:
+        beta[0] = 0
+    e = innovations(e, bootstrap, seed, number)
+    errors = e + sum(t * shift @ e for t, shift in zip(theta, shifts, strict=True))
+    return regenerate(x, design, times, lambda x, t: beta, errors)
+
+
+def resample_statistic(x, design, bootstrap, seed, number, **options):
+    if bootstrap != "fixed-regressor":
+        return statistic(resample(x, design, bootstrap, seed, number), design, **options)
+    _, y, z = design.regression(x)
+    response = innovations(y - z @ twin.least_squares(z, y), bootstrap, seed, number)
+    return statistic(x, design, response=response, **options)
+
+
+def best_split(x, design, n_regimes):
+    """The least SSR, by trying everything, with its delay and thresholds."""
+    times, y, z = design.regression(x)
+    fewest = max(math.ceil(len(y) * design.trim - 1e-9), z.shape[1] + 1)
+    best = np.inf, None, None
+    for delay in design.delays:
+        q = design.q(x, delay)[times]
+        for cuts in itertools.combinations(twin.candidates(q, design.trim), n_regimes - 1):
+            parts = [np.searchsorted(cuts, q) == regime for regime in range(n_regimes)]
+            if all(part.sum() >= fewest and twin.has_full_rank(z[part]) for part in parts):
+                fits = (y[part] - z[part] @ twin.least_squares(z[part], y[part]) for part in parts)
+                best = min(best, (sum(e @ e for e in fits), delay, cuts), key=lambda b: b[0])
+    return best
+
+
+def three_regime_statistic(x, design, null_regimes):
+    _, y, z = design.regression(x)
+    null, three = (best_split(x, design, regimes)[0] for regimes in (null_regimes, 3))
+    return max(null - three, 0) / null * (len(y) - null_regimes * z.shape[1])
+
+
+def two_regime_resample(x, design, bootstrap, seed, number):
+    times, y, z = design.regression(x)
+    _, delay, (threshold,) = best_split(x, design, 2)
+    lower = design.q(x, delay)[times] <= threshold
+    betas = [twin.least_squares(z[rows], y[rows]) for rows in (lower, ~lower)]
+    e = innovations(y - np.where(lower, z @ betas[0], z @ betas[1]), bootstrap, seed, number)
+    return regenerate(
+        x, design, times, lambda x, t: betas[int(design.q(x, delay)[t] > threshold)], e
+    )
+
+
+def arguments(x, design):
+    """The same call in tarma."""
+    import tarma
+
+    options = {"trim": design.trim, "robust": design.robust, "missing": "skip", "ma": design.ma}
+    if design.regulated:
+        return (x, len(design.lags), design.delays), options | {"regulated": design.regulated}
+    options |= {
+        "exog": design.exog,
+        "trend": design.trend,
+        "season": design.season,
+        "switch": design.switch,
+        "threshold_weights": design.weights,
+        "threshold_variable": design.variable,
+    }
+    if design.lengths:
+        parts = dict(enumerate(np.split(x, np.cumsum(design.lengths)[:-1])))
+        x = tarma.Replicates(parts, own_intercepts=design.own_intercepts)
+    return (x, design.lags, design.delays), options
