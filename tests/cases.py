@@ -25,6 +25,8 @@ TRANSFORMS = {
     "2*(sqrt(1+x)-1)": lambda x: 2 * (np.sqrt(1 + x) - 1),
 }
 
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals or rlimits")
+
 
 def reference(name):
     return list(pd.read_csv(ROOT / "tests/reference" / f"{name}.csv").itertuples(index=False))

@@ -7,9 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import tarma
 import threadpoolctl
-from cases import run_python
-
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals or rlimits")
+from cases import on_linux, run_python
 
 # Each would take hours, so that finishing at all shows that it was interrupted.
 ENDLESS = {

@@ -60,15 +60,15 @@ def check_programs(host):
         numbers = ([float(n) for n in re.findall(r" (-?\d\S*)", line)] for line in (then, now))
         assert next(numbers) == pytest.approx(next(numbers), rel=1e-6), then
     assert "p-value 0\n" in run(host / "examples/quickstart")
-    assert run(host / "eigen_host") == ""
 
 
 def test_add_subdirectory(vendoring_host):
     check_programs(vendoring_host)
+    assert run(vendoring_host / "eigen_host") == ""
 
 
 def test_find_package(installed, tmp_path):
-    check_programs(build(tmp_path, CMAKE_PREFIX_PATH=installed, HOST_WITH_CHECKS="OFF"))
+    check_programs(build(tmp_path, CMAKE_PREFIX_PATH=installed, HOST_WITH_CHECKS=0, HOST_WITH_EIGEN=0))
 
 
 def test_cpp_and_python_give_the_same_resamples(vendoring_host, lynx, instruction_set):
@@ -87,7 +87,8 @@ def test_the_parallel_loop_and_the_cap_on_memory(vendoring_host):
     (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="reads AVX objects with nm"
 )
 def test_the_avx_kernels_share_no_symbol(vendoring_host):
-    objects = list(vendoring_host.glob("tarma/cpp/CMakeFiles/tarma_kernels_avx*/**/*.o"))
+    objects = list(vendoring_host.glob("**/tarma_kernels_avx*/**/*.o"))
+    assert objects
     lines = run("nm", "--defined-only", "--demangle", *objects).splitlines()
     shared = [line for line in lines if re.match(r"\w+ [TW] ", line)]
     assert shared

@@ -1,12 +1,8 @@
 """The start and the end of a process: forks, and exits while other threads work."""
 
-import sys
-
 import pytest
 import tarma
-from cases import run_python
-
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses fork and GNU OpenMP")
+from cases import on_linux, run_python
 
 # Each is repeated for ever by a daemon thread.
 AT_EXIT = {

@@ -29,7 +29,7 @@ namespace {
 
 enum class Birth { unknown, exec, fork };
 
-Birth birth_of_process() {
+Birth birth_of_process() noexcept {
 #if defined(_WIN32)
   return Birth::exec;
 #elif defined(__linux__)
