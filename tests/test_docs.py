@@ -60,7 +60,11 @@ def test_the_reference_names_everything_public():
 
 @pytest.mark.parametrize(
     ("name", "data", "expected", "figures"),
-    [("lynx", None, "3.31006", 3), ("plodia", "plodia_laughton_knell", "12 of 12 series", 1)],
+    [
+        ("lynx", None, "3.31006", 3),
+        ("unit_root", None, "evidence of a threshold", 0),
+        ("plodia", "plodia_laughton_knell", "12 of 12 series", 1),
+    ],
 )
 def test_examples(name, data, expected, figures, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [name] + ([str(outside_file(data).resolve())] if data else []))

@@ -18,13 +18,21 @@ parser.add_argument("path", help="the CSV of weekly counts")
 data = pd.read_csv(parser.parse_args().path)
 
 # The first ten weeks are transient, and the populations at 33 degrees died out.
-data = data.query("11 <= week <= 81 and temp < 33")
+data = data.query("week >= 11 and temp < 33")
 data = data.assign(condition=data.temp.astype(str) + " °C, " + data.food + " diet")
 boxes = data.pivot(index="week", columns=["condition", "box"], values="total").sort_index(axis=1)
-means = data.pivot_table(index="week", columns="condition", values="total", aggfunc="mean")
-boxes.columns = [f"{condition}, box {box}" for condition, box in boxes.columns]
+conditions = boxes.columns.unique("condition")
 
-# The paper tests raw counts, and fits the null by exact maximum likelihood.
+# All the weeks, though week 82 is missing. The three boxes of a treatment share one model.
+pooled = {name: tarma.Replicates(np.sqrt(boxes[name])) for name in conditions}
+print(tarma.suplm_panel(pooled, order=1, delay=2, missing="skip", rng=1), end="\n\n")
+print(tarma.fit(pooled[conditions[0]], [1, 5], delay=2, missing="skip"), end="\n\n")
+
+# The paper stops before the gap. It tests the raw counts of each box and of each treatment's mean,
+# and fits the null by exact maximum likelihood.
+boxes = boxes.loc[:81]
+means = pd.DataFrame({name: boxes[name].mean(axis=1) for name in conditions})
+boxes.columns = [f"{condition}, box {box}" for condition, box in boxes.columns]
 for counts in (boxes, means):
     print(tarma.suplm_panel(counts, order=1, delay=2, null_fit="mle", rng=1), end="\n\n")
 
