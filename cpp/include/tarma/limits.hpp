@@ -43,6 +43,10 @@ inline constexpr std::int64_t stop_after = 100'000;
 inline constexpr std::int64_t series = 10'000'000;
 /// Values that one simulation or forecast returns, over all its paths. Also the longest burn-in.
 inline constexpr std::int64_t simulated_values = 100'000'000;
+/// Steps of an impulse response.
+inline constexpr std::int64_t impulse_steps = 100'000;
+/// Models in one backtest.
+inline constexpr int backtest_models = 1'000;
 /// Degrees of freedom of the asymptotic law.
 inline constexpr int degrees_of_freedom = 100'000;
 

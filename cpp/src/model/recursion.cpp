@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <set>
 
+#include "data/candidates.hpp"
 #include "data/checks.hpp"
+#include "data/covariates.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -26,6 +29,12 @@ void check_regime(const Regime& regime) {
   }
 }
 
+std::vector<double> all_thresholds(const Model& model) {
+  std::vector<double> thresholds = model.higher_thresholds;
+  thresholds.insert(thresholds.begin(), model.threshold);
+  return thresholds;
+}
+
 void check_thresholds(const Model& model) {
   if (!model.middle.empty() && !model.upper) {
     throw InvalidOption("a model with middle regimes needs an upper one too");
@@ -35,9 +44,7 @@ void check_thresholds(const Model& model) {
                                 model.middle.size(), " middle regimes, but has ",
                                 model.higher_thresholds.size()));
   }
-  std::vector<double> thresholds{model.threshold};
-  thresholds.insert(thresholds.end(), model.higher_thresholds.begin(),
-                    model.higher_thresholds.end());
+  const std::vector<double> thresholds = all_thresholds(model);
   for (std::size_t i = 0; i < thresholds.size(); ++i) {
     if (!std::isfinite(thresholds[i])) {
       throw InvalidOption(message("threshold must be finite, but is ", thresholds[i]));
@@ -49,6 +56,13 @@ void check_thresholds(const Model& model) {
   }
 }
 
+Recursion::Equation equation_of(const Regime& regime) {
+  return {regime.constant,
+          regime.sigma,
+          {regime.ar.begin(), regime.ar.end()},
+          {regime.ma.begin(), regime.ma.end()}};
+}
+
 }  // namespace
 
 void check_model(const Model& model) {
@@ -57,31 +71,57 @@ void check_model(const Model& model) {
   for (const Regime& regime : model.middle) check_regime(regime);
   check_thresholds(model);
   check_delays(model.delay, model.external);
+  check_design_options({.threshold_weights = model.threshold_weights});
 }
 
-Recursion::Equation::Equation(const Regime& regime)
-    : constant(regime.constant),
-      sigma(regime.sigma),
-      ar(regime.ar.begin(), regime.ar.end()),
-      ma(regime.ma.begin(), regime.ma.end()) {}
-
-Recursion::Recursion(const Model& model)
-    : lower_(model.lower),
-      upper_(model.upper.value_or(model.lower)),
-      threshold_(model.threshold),
-      delay_(model.delay),
-      memory_(model.delay) {
+Recursion::Recursion(const Model& model) {
   check_model(model);
-  for (const auto* terms : {&lower_.ar, &lower_.ma, &upper_.ar, &upper_.ma}) {
-    if (!terms->empty()) memory_ = std::max(memory_, terms->back().first);
+  equations_.push_back(equation_of(model.lower));
+  for (const Regime& regime : model.middle) equations_.push_back(equation_of(regime));
+  if (model.upper) {
+    equations_.push_back(equation_of(*model.upper));
+    thresholds_ = all_thresholds(model);
   }
+  for (int lag = model.delay; const double weight : model.threshold_weights) {
+    if (weight != 0.0) weights_.emplace_back(lag, weight);
+    ++lag;
+  }
+  if (weights_.empty()) weights_ = {{model.delay, 1.0}};
+
+  std::set<int> lags;
+  for (const auto& [lag, weight] : weights_) {
+    if (model.upper && !model.external) lags.insert(lag);
+    if (model.upper) reach_ = lag;
+  }
+  for (const Equation& equation : equations_) {
+    for (const auto& [lag, coefficient] : equation.ar) lags.insert(lag);
+    if (!equation.ma.empty()) reach_ = std::max(reach_, equation.ma.back().first);
+  }
+  value_lags_.assign(lags.begin(), lags.end());
+  if (!lags.empty()) reach_ = std::max(reach_, value_lags_.back());
+}
+
+void Recursion::allow_ties(std::span<const double> variable) {
+  std::vector<double> sample;
+  for (Index t = weights_.back().first; t < std::ssize(variable);
+       t += 1 + std::ssize(variable) / 4099) {
+    const double q = threshold_value([&](int lag) { return variable[t - lag]; });
+    if (!std::isnan(q)) sample.push_back(q);
+  }
+  if (sample.empty()) return;
+  std::ranges::sort(sample);
+  const double spread = sample[3 * sample.size() / 4] - sample[sample.size() / 4];
+  for (double& threshold : thresholds_) threshold += tie_share * spread;
 }
 
 Trajectory::Trajectory(const Recursion& model)
     : model_(&model),
       values_(std::bit_ceil(static_cast<std::size_t>(model.memory()))),
-      errors_(values_.size()),
-      input_size_(std::max(std::abs(model.lower_.constant), std::abs(model.upper_.constant))) {}
+      errors_(values_.size()) {
+  for (int regime = 0; regime < model.regimes(); ++regime) {
+    input_size_ = std::max(input_size_, std::abs(model.equation(regime).constant));
+  }
+}
 
 void Trajectory::append(double value, double error) {
   values_[slot(0)] = value;
@@ -90,28 +130,59 @@ void Trajectory::append(double value, double error) {
 }
 
 void Trajectory::observe(double value, double error) {
-  input_size_ = std::max(input_size_, std::abs(value));
+  input_size_ = std::fmax(input_size_, std::abs(value));
   append(value, error);
 }
 
-Trajectory::Step Trajectory::advance(double noise, const double* external) {
-  const double variable = external != nullptr ? *external : values_[slot(model_->delay_)];
-  const Recursion::Equation& regime =
-      variable <= model_->threshold_ ? model_->lower_ : model_->upper_;
-  double mean = regime.constant;
-  for (const auto& [lag, coefficient] : regime.ar) mean += coefficient * values_[slot(lag)];
-  for (const auto& [lag, coefficient] : regime.ma) mean += coefficient * errors_[slot(lag)];
-  const double error = regime.sigma * noise;
-  const double value = mean + error;
+Trajectory::Step Trajectory::predict(Input input) const {
+  const auto lagged = [&](int lag) { return values_[slot(lag)]; };
+  const int regime = input.regime == Input::own_regime
+                         ? model_->regime_of(model_->threshold_value(lagged))
+                         : input.regime;
+  if (regime == Input::unknown_regime) return {NAN, NAN, regime};
+  const Recursion::Equation& equation = model_->equation(regime);
+  double mean = equation.constant;
+  for (const auto& [lag, coefficient] : equation.ar) mean += coefficient * lagged(lag);
+  for (const auto& [lag, coefficient] : equation.ma) mean += coefficient * errors_[slot(lag)];
+  if (input.offsets != nullptr) mean += input.offsets[regime];
+  return {mean, mean, regime};
+}
+
+Trajectory::Step Trajectory::advance(double noise, Input input, double shock) {
+  Step step = predict(input);
+  if (step.regime == Input::unknown_regime) explain_failure(step);
+  const double error = model_->equation(step.regime).sigma * noise + shock;
+  step.value += error;
   input_size_ = std::max(input_size_, std::abs(error));
   // Long before a path overflows, its errors are lost in rounding and it has stopped being random.
-  if (!std::isfinite(value) || std::abs(value) > 1e12 * input_size_) {
-    throw NumericalFailure(
-        "the simulation explodes: a value passed 1e12 times the size of the model's constants and "
-        "errors. The model is not stable; use smaller AR coefficients, or fewer steps");
+  if (!std::isfinite(step.value) || std::abs(step.value) > 1e12 * input_size_) {
+    explain_failure(step);
   }
-  append(value, error);
-  return {mean, value};
+  append(step.value, error);
+  return step;
+}
+
+void Trajectory::explain_failure(Step step) const {
+  if (std::ranges::any_of(values_, [](double value) { return std::isnan(value); }) &&
+      std::isnan(step.mean)) {
+    throw InvalidSeries(message(
+        "one of the last ", model_->memory(),
+        " values of the series is missing, and cannot be simulated, because exog or the threshold "
+        "variable is missing at that time too. Fill those in, or end the series before the gap"));
+  }
+  const int count = model_->regimes();
+  const std::string where = count == 1                 ? ""
+                            : step.regime == 0         ? " in the lower regime"
+                            : step.regime == count - 1 ? " in the upper regime"
+                                                       : " in a middle regime";
+  throw NumericalFailure(message(
+      "the simulation explodes", where,
+      ": a value passed 1e12 times the size of the model's constants and errors. The model is not "
+      "stable; use smaller AR coefficients, or fewer steps"));
+}
+
+void Trajectory::magnify(double centre, double factor) {
+  for (double& value : values_) value = centre + factor * (value - centre);
 }
 
 }  // namespace tarma::detail

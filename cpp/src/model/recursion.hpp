@@ -1,6 +1,7 @@
 // Runs a model forwards. Simulation, studies and forecasts all step through this.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <tarma/model.hpp>
 
@@ -11,30 +12,63 @@ namespace tarma::detail {
 /// Throws InvalidOption, naming the field.
 void check_model(const Model& model);
 
+/// What a step takes from outside the series.
+struct Input {
+  static constexpr int own_regime = -1;
+  static constexpr int unknown_regime = -2;
+
+  int regime = own_regime;
+  const double* offsets = nullptr;  ///< For each regime, what the covariates add to the mean.
+};
+
 /// A checked model, laid out for stepping.
 class Recursion {
  public:
+  /// Lags, ascending, and their coefficients.
+  using Terms = std::vector<std::pair<int, double>>;
+  struct Equation {
+    double constant;
+    double sigma;
+    Terms ar;
+    Terms ma;
+  };
+
   explicit Recursion(const Model& model);
 
   /// How many past values a step may read.
-  [[nodiscard]] int memory() const { return memory_; }
-  [[nodiscard]] int delay() const { return delay_; }
+  [[nodiscard]] int memory() const { return std::max(reach_, 1); }
+  /// The longest lag of anything that a step reads, which may be 0.
+  [[nodiscard]] int reach() const { return reach_; }
+  /// The lags at which some step reads the series itself, ascending.
+  [[nodiscard]] const std::vector<int>& value_lags() const { return value_lags_; }
+  [[nodiscard]] int regimes() const { return static_cast<int>(equations_.size()); }
+  [[nodiscard]] const Equation& equation(int regime) const { return equations_[regime]; }
+
+  /// q[t], where lagged(j) is the threshold variable at t - j.
+  template <class Lagged>
+  [[nodiscard]] double threshold_value(Lagged lagged) const {
+    double q = 0.0;
+    for (const auto& [lag, weight] : weights_) q += weight * lagged(lag);
+    return q;
+  }
+  [[nodiscard]] int regime_of(double q) const {
+    int regime = 0;
+    for (const double threshold : thresholds_) {
+      if (std::isnan(q)) return Input::unknown_regime;
+      regime += static_cast<int>(q > threshold);
+    }
+    return regime;
+  }
+  /// From now on a value that is tied with a threshold, as a fit to this variable would see it,
+  /// falls below it.
+  void allow_ties(std::span<const double> variable);
 
  private:
-  friend class Trajectory;
-  struct Equation {
-    explicit Equation(const Regime& regime);
-    double constant;
-    double sigma;
-    std::vector<std::pair<int, double>> ar;
-    std::vector<std::pair<int, double>> ma;
-  };
-
-  Equation lower_;
-  Equation upper_;
-  double threshold_;
-  int delay_;
-  int memory_;
+  std::vector<Equation> equations_;
+  std::vector<double> thresholds_;
+  Terms weights_;
+  std::vector<int> value_lags_;
+  int reach_ = 0;
 };
 
 /// One path of a model. It keeps only as much past as the model reads, which starts as zeros.
@@ -42,26 +76,33 @@ class Trajectory {
  public:
   explicit Trajectory(const Recursion& model);
 
-  /// Appends a value that was observed, and its error.
+  /// Appends a value that was observed, and its error. NaN stands for an unknown value.
   void observe(double value, double error);
 
   struct Step {
-    double mean;  ///< Given the past.
+    double mean;  ///< Given the past. NaN if it reads anything unknown.
     double value;
+    int regime;
   };
-  /// `external` points to the lagged threshold variable, or is null if the series is its own.
-  /// Throws NumericalFailure if the path has exploded.
-  Step advance(double noise, const double* external);
+  /// The next step without an error. It is not taken.
+  [[nodiscard]] Step predict(Input input) const;
+  /// Takes a step with the error sigma * noise + shock. Throws NumericalFailure if the path has
+  /// exploded, and InvalidSeries if it reads anything unknown.
+  Step advance(double noise, Input input, double shock = 0.0);
+
+  /// Multiplies the distance of every past value from `centre`.
+  void magnify(double centre, double factor);
 
  private:
   [[nodiscard]] std::size_t slot(int lag) const { return (time_ - lag) & (values_.size() - 1); }
   void append(double value, double error);
+  [[noreturn]] void explain_failure(Step step) const;
 
   const Recursion* model_;
   std::vector<double> values_;
   std::vector<double> errors_;
   std::size_t time_ = 0;
-  double input_size_;  ///< The largest constant, error or observed value so far.
+  double input_size_ = 0.0;  ///< The largest constant, error or observed value so far.
 };
 
 /// One stream of the random source, a value at a time.
@@ -75,9 +116,13 @@ class Noise {
     pair_ = stream_.normals();
     return pair_.first;
   }
+  /// In [0, 1).
+  double uniform() { return one_plus_fraction(stream_.next() >> 12) - 1.0; }
   double pick(std::span<const double> values) {
     return values[below(stream_.next(), static_cast<std::uint32_t>(values.size()))];
   }
+  /// From the pool, or normal if that is empty.
+  double draw(std::span<const double> pool) { return pool.empty() ? normal() : pick(pool); }
 
  private:
   Streams stream_;

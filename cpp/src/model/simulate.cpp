@@ -20,19 +20,21 @@ void detail::simulate_series(const Recursion& model, const SimulationOptions& op
   Noise noise(seed, number);
   for_rows(0, steps, monitor, [&](Index step) {
     const Index t = step - options.burn_in;
-    const double* external =
-        options.threshold_variable.empty()
-            ? nullptr
-            : &options.threshold_variable[std::max<Index>(t - model.delay(), 0)];
-    const double value =
-        path.advance(given != nullptr ? given[step] : noise.normal(), external).value;
+    const auto lagged = [&](int lag) {
+      return options.threshold_variable[std::max<Index>(t - lag, 0)];
+    };
+    Input input;
+    if (!options.threshold_variable.empty()) {
+      input.regime = model.regime_of(model.threshold_value(lagged));
+    }
+    const double value = path.advance(given != nullptr ? given[step] : noise.normal(), input).value;
     if (t >= 0) out[t] = value;
     return true;
   });
 }
 
 std::vector<double> simulate(const Model& model, std::int64_t n, const SimulationOptions& options) {
-  const Recursion recursion(model);
+  Recursion recursion(model);
   check_range("n", n, 1, limits::simulated_values);
   check_range("size", options.size, 1, limits::simulated_values);
   check_range("n times size", n * options.size, 1, limits::simulated_values);
@@ -53,6 +55,7 @@ std::vector<double> simulate(const Model& model, std::int64_t n, const Simulatio
   }
   check_finite("innovations", options.innovations);
   check_finite("threshold_variable", options.threshold_variable);
+  recursion.allow_ties(options.threshold_variable);
 
   const std::uint64_t seed = seed_or_random(options.seed);
   Monitor monitor(options.progress);

@@ -1,0 +1,68 @@
+/// Out-of-sample forecasts of several models, refitted at every origin.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <tarma/forecast.hpp>
+#include <vector>
+
+namespace tarma {
+
+struct BacktestModel {
+  std::string name;
+  /// Its threshold variable and exog are as long as x, and may begin and end with NaN. Its threads
+  /// and progress are not used.
+  FitOptions options{};
+};
+
+struct BacktestOptions {
+  /// The position in x of the first value to forecast. By default half way.
+  std::optional<std::int64_t> start{};
+  std::int64_t steps = 1;
+  std::optional<std::int64_t> window{};  ///< Fit only this many latest values, instead of all.
+  std::int64_t every = 1;                ///< The distance between origins.
+  double level = 0.95;
+  std::int64_t n_paths = 2'000;
+  Innovations innovations = Innovations::gaussian;
+  std::optional<std::uint64_t> seed{};  ///< Drawn from the system if absent.
+  int n_threads = 0;    ///< 0 follows OpenMP's current limit. No result depends on it.
+  Progress progress{};  ///< Counts fits.
+};
+
+/// What one model did.
+struct BacktestEntry {
+  /// `steps` values for each origin in turn. NaN beyond the end of x, and where the model failed.
+  std::vector<double> mean;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  /// By horizon, from 1. NaN if nothing was scored, or if the model failed at every origin.
+  std::vector<double> rmse;
+  std::vector<double> mae;
+  std::vector<double> coverage;
+  std::map<std::int64_t, std::string> errors;  ///< By origin, why there is no forecast.
+  std::int64_t runaways = 0;                   ///< Origins from which some paths ran away.
+};
+
+struct BacktestResult {
+  std::vector<std::int64_t> origins;   ///< The position in x of the last value that each fit saw.
+  std::vector<BacktestEntry> entries;  ///< In the order of the models.
+  /// By horizon, the values scored: those that were observed, and forecast by every model that
+  /// ever gave a forecast. So all scores are over the same values.
+  std::vector<std::int64_t> counts;
+  std::uint64_t seed = 0;
+};
+
+/// At each origin, fits every model to the values up to it and forecasts the next `steps`. No later
+/// value of x is read. Later values of exog are, and those of a threshold variable beyond its
+/// delay: such forecasts are conditional on them. All models share the innovations of an origin.
+///
+/// @throws InvalidOption for a bad option of the backtest or of a model, or for replicates.
+/// @throws InvalidSeries if x is not valid, or no model gives any forecast.
+/// @throws Cancelled
+BacktestResult backtest(std::span<const double> x, const std::vector<BacktestModel>& models,
+                        const BacktestOptions& options = {});
+
+}  // namespace tarma

@@ -1,0 +1,232 @@
+#include "model/fitted_series.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "data/checks.hpp"
+#include "kernels/lanes/storage.hpp"
+
+namespace tarma::detail {
+
+bool Inputs::known(Index step) const {
+  const Input input = (*this)[step];
+  return input.regime != Input::unknown_regime &&
+         (input.offsets == nullptr || !std::isnan(*input.offsets));
+}
+
+void Inputs::fill_gaps() {
+  Index source = 0;
+  while (source < size_ && !known(source)) ++source;
+  for (Index step = 0; step < size_ && source < size_; ++step) {
+    if (known(step)) {
+      source = step;
+      continue;
+    }
+    if (!regimes_.empty()) regimes_[step] = regimes_[source];
+    if (!offsets_.empty())
+      std::copy_n(&offsets_[source * width_], width_, &offsets_[step * width_]);
+  }
+}
+
+FittedSeries::FittedSeries(const FitResult& fit, const Observations& data, Monitor& monitor)
+    : fit_(fit), data_(data), monitor_(monitor), model_(fit.model) {
+  DesignOptions shared = fit.design;
+  shared.replicates.clear();
+  check_design_options(shared);
+  terms_ = covariate_terms(shared, fit.intercept);
+  check_columns();
+  find_parts();
+  find_times();
+  for (const double value : data.x) {
+    lowest_ = std::fmin(lowest_, value);
+    highest_ = std::fmax(highest_, value);
+  }
+  if (lowest_ > highest_) {
+    throw InvalidSeries("the series has no values. Pass the series that was fitted");
+  }
+  if (!fit.by_time) {
+    const std::span<const double> variable = fit.model.external ? data.threshold_variable : data.x;
+    model_.allow_ties(variable.first(std::min(variable.size(), data.x.size())));
+  }
+}
+
+void FittedSeries::check_columns() const {
+  const Missing missing = fit_.design.missing;
+  check_series(data_.x, {}, missing);
+  check_finite("the residuals", fit_.residuals);
+  check_finite("threshold_variable", data_.threshold_variable, missing);
+  for (const auto column : data_.exog) check_finite("exog", column, missing);
+  if ((fit_.by_time || !fit_.model.external) != data_.threshold_variable.empty()) {
+    throw InvalidOption(
+        fit_.by_time ? "time sets the regime in this fit. Leave threshold_variable out"
+        : fit_.model.external
+            ? "another series sets the regime in this fit. Pass it in threshold_variable"
+            : "the series sets its own regime in this fit. Leave threshold_variable out");
+  }
+  if (data_.exog.size() != fit_.design.exog.size()) {
+    throw InvalidOption(message("the fit has ", fit_.design.exog.size(), " columns of exog, but ",
+                                data_.exog.size(), " were given. Pass the same columns"));
+  }
+  const auto is_complete = [&](const std::vector<double>& effects) {
+    return effects.size() >= std::max(terms_.size(), fit_.covariate_names.size());
+  };
+  if ((!terms_.empty() || !fit_.covariate_names.empty()) &&
+      std::ranges::count_if(fit_.covariate_effects, is_complete) != model_.regimes()) {
+    throw InvalidOption(
+        "covariate_effects must hold a coefficient for each regime and each term of the design");
+  }
+}
+
+void FittedSeries::find_parts() {
+  const Index length = std::ssize(data_.x);
+  Index begin = 0;
+  for (const Replicate& replicate : fit_.design.replicates) {
+    check_range("the length of a replicate", replicate.length, 1, limits::length);
+    // By name, because the replicates that a fit is applied to need not be all of its own.
+    const std::string name = replicate.name.empty() ? message(parts_.size() + 1) : replicate.name;
+    double constant = 0.0;
+    for (std::size_t j = terms_.size(); j < fit_.covariate_names.size(); ++j) {
+      if (fit_.covariate_names[j] == "const_" + name) constant = fit_.covariate_effects[0][j];
+    }
+    parts_.push_back({begin, begin + replicate.length, replicate.first_time, constant});
+    begin += replicate.length;
+  }
+  if (parts_.empty()) parts_.push_back({0, length, 0, 0.0});
+  if (last().end != length) {
+    throw InvalidSeries(message("the lengths of the replicates sum to ", last().end,
+                                ", but the series has ", length, " values. Lay them end to end"));
+  }
+}
+
+void FittedSeries::find_times() {
+  const Index length = std::ssize(data_.x);
+  if (fit_.design.missing == Missing::raise && parts_.size() == 1 && fit_.outliers.empty()) {
+    times_.resize(fit_.residuals.size());
+    std::iota(times_.begin(), times_.end(), length - std::ssize(times_));
+    return;
+  }
+  times_.assign(fit_.times.begin(), fit_.times.end());
+  if (times_.size() != fit_.residuals.size() || !std::ranges::is_sorted(times_) ||
+      (!times_.empty() && (times_.front() < 0 || times_.back() >= length))) {
+    throw InvalidSeries(
+        "the times of the fit's residuals do not lie in the series. Pass the series that was "
+        "fitted");
+  }
+}
+
+double FittedSeries::read(std::span<const double> column, const Part& part, Index t) const {
+  const bool inside = t >= part.begin && (t < part.end || &part == &last());
+  return inside && t < std::ssize(column) ? column[t] : NAN;
+}
+
+double FittedSeries::value_of(const CovariateTerm& term, const Part& part, Index t) const {
+  using Kind = CovariateTerm::Kind;
+  if (term.kind == Kind::exog) return read(data_.exog[term.number], part, t);
+  Index time = part.first_time + t - part.begin;
+  if (term.kind == Kind::position && time < 0) {
+    const auto period = static_cast<Index>(fit_.design.season.value_or(Season{}).period);
+    time = time % period + period;
+  }
+  return calendar_value(term, fit_.design, 0, time);
+}
+
+Inputs FittedSeries::inputs(const Part& part, Index first, Index count) const {
+  const Index width = model_.regimes();
+  Inputs result(count, width);
+  if (fit_.model.external) {
+    result.regimes_.resize(count);
+    const Index clock = parts_.size() == 1 ? part.first_time : 0;
+    for_rows(0, count, monitor_, [&](Index step) {
+      const Index t = first + step;
+      const auto lagged = [&](int lag) { return read(data_.threshold_variable, part, t - lag); };
+      result.regimes_[step] = model_.regime_of(fit_.by_time ? static_cast<double>(clock + t)
+                                                            : model_.threshold_value(lagged));
+      return true;
+    });
+  }
+  if (!terms_.empty() || part.constant != 0.0) {
+    result.offsets_.assign(count * width, part.constant);
+    for_rows(0, count, monitor_, [&](Index step) {
+      for (std::size_t j = 0; j < terms_.size(); ++j) {
+        const double value = value_of(terms_[j], part, first + step);
+        for (Index regime = 0; regime < width; ++regime) {
+          result.offsets_[step * width + regime] += fit_.covariate_effects[regime][j] * value;
+        }
+      }
+      return true;
+    });
+  }
+  return result;
+}
+
+std::vector<double> FittedSeries::settled_offsets() const {
+  using Kind = CovariateTerm::Kind;
+  std::vector<double> offsets(model_.regimes(), last().constant);
+  for (std::size_t j = 0; j < terms_.size(); ++j) {
+    const CovariateTerm& term = terms_[j];
+    double value = 0.0;  // the mean of a sine or a cosine
+    if (term.kind == Kind::trend) value = value_of(term, last(), last().end - 1);
+    if (term.kind == Kind::position) value = 1.0 / fit_.design.season.value_or(Season{}).period;
+    if (term.kind == Kind::exog) {
+      double count = 0.0;
+      for (Index t = last().begin; t < last().end; ++t) {
+        const double observed = value_of(term, last(), t);
+        if (!std::isnan(observed)) value += (observed - value) / ++count;
+      }
+    }
+    for (int regime = 0; regime < model_.regimes(); ++regime) {
+      offsets[regime] += fit_.covariate_effects[regime][j] * value;
+    }
+  }
+  return offsets;
+}
+
+Trajectory FittedSeries::path_before(const Part& part, Index t,
+                                     const std::function<double()>& stand_in) const {
+  Trajectory path(model_);
+  auto row = std::ranges::lower_bound(times_, t - model_.memory());
+  for (Index s = t - model_.memory(); s < t; ++s) {
+    const double value = read(data_.x, part, s);
+    const bool has_row = row != times_.end() && *row == s;
+    path.observe(std::isnan(value) && stand_in ? stand_in() : value,
+                 has_row && s >= part.begin ? fit_.residuals[row - times_.begin()] : 0.0);
+    if (has_row) ++row;
+  }
+  return path;
+}
+
+std::vector<double> noise_pool(const FitResult& fit, Innovations innovations) {
+  if (innovations == Innovations::gaussian) return {};
+  const Recursion model(fit.model);
+  const bool has_rows =
+      fit.regime.size() == fit.residuals.size() && fit.times.size() == fit.residuals.size();
+  const double unit = fit.model.lower.sigma;
+  std::vector<double> pool;
+  for (std::size_t i = 0; i < fit.residuals.size(); ++i) {
+    if (has_rows && std::ranges::binary_search(fit.outliers, fit.times[i])) continue;
+    const int regime = has_rows ? fit.regime[i] : 0;
+    check_range("the regime of a residual", regime, 0, model.regimes() - 1);
+    const double sigma = model.equation(regime).sigma;
+    pool.push_back(sigma > 0.0 ? fit.residuals[i] * (unit / sigma) : 0.0);
+  }
+  if (pool.empty()) throw InvalidSeries("the fit has no residuals to resample");
+  const double mean =
+      std::accumulate(pool.begin(), pool.end(), 0.0) / static_cast<double>(pool.size());
+  for (double& value : pool) value = unit > 0.0 ? (value - mean) / unit : 0.0;
+  return pool;
+}
+
+std::pair<double, double> central_band(std::vector<double>& values, double level,
+                                       Monitor& monitor) {
+  const auto quantile = [&](double share) {
+    checkpoint(monitor);
+    const double place = share * static_cast<double>(values.size() - 1);
+    const auto below = values.begin() + static_cast<Index>(place);
+    std::ranges::nth_element(values, below);
+    if (below + 1 == values.end()) return *below;
+    return std::lerp(*below, *std::min_element(below + 1, values.end()), place - std::floor(place));
+  };
+  return {quantile((1.0 - level) / 2), quantile((1.0 + level) / 2)};
+}
+
+}  // namespace tarma::detail

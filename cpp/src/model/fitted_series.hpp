@@ -1,0 +1,101 @@
+// A fit beside its data: the state of its model at any time, and what drives it from outside.
+#pragma once
+
+#include <functional>
+#include <tarma/forecast.hpp>
+
+#include "data/covariates.hpp"
+#include "model/recursion.hpp"
+
+namespace tarma::detail {
+
+/// The inputs of consecutive steps.
+class Inputs {
+ public:
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] Input operator[](Index step) const {
+    return {regimes_.empty() ? Input::own_regime : regimes_[step],
+            offsets_.empty() ? nullptr : &offsets_[step * width_]};
+  }
+  /// False if exog or the threshold variable is missing.
+  [[nodiscard]] bool known(Index step) const;
+  /// Gives each unknown step the inputs of the nearest known one before it, or else of the first.
+  void fill_gaps();
+
+ private:
+  friend class FittedSeries;
+  Inputs(Index size, Index width) : size_(size), width_(width) {}
+
+  Index size_;
+  Index width_;
+  std::vector<int> regimes_;
+  std::vector<double> offsets_;
+};
+
+/// A time is a position in x. It views the fit and the data, which must outlive it.
+class FittedSeries {
+ public:
+  /// One replicate, or the whole series.
+  struct Part {
+    Index begin;
+    Index end;
+    Index first_time;  ///< On the clock of the trend and the season.
+    double constant;   ///< Its own.
+  };
+
+  /// Checks that the data suit the fit. The columns beside x may go on into the future.
+  FittedSeries(const FitResult& fit, const Observations& data, Monitor& monitor);
+  FittedSeries(const FittedSeries&) = delete;  // paths point to its model
+  FittedSeries& operator=(const FittedSeries&) = delete;
+  ~FittedSeries() = default;
+
+  [[nodiscard]] const Recursion& model() const { return model_; }
+  [[nodiscard]] std::span<const double> x() const { return data_.x; }
+  [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
+  [[nodiscard]] const Part& last() const { return parts_.back(); }
+  /// The time of each residual.
+  [[nodiscard]] const std::vector<Index>& times() const { return times_; }
+  /// Whether its steps need exog or a threshold variable, which it cannot continue by itself.
+  [[nodiscard]] bool reads_other_series() const {
+    return !data_.exog.empty() || !data_.threshold_variable.empty();
+  }
+  /// The middle and the width of the range of x.
+  [[nodiscard]] double centre() const { return lowest_ + range() / 2; }
+  [[nodiscard]] double range() const { return highest_ - lowest_; }
+
+  /// For `count` times from `first` on, which may pass the end of the part.
+  [[nodiscard]] Inputs inputs(const Part& part, Index first, Index count) const;
+  /// For each regime, the mean of what exog and season add, and the last of what the others do.
+  [[nodiscard]] std::vector<double> settled_offsets() const;
+
+  /// The observed path up to time t - 1. A missing value is NaN, or what `stand_in` returns.
+  [[nodiscard]] Trajectory path_before(const Part& part, Index t,
+                                       const std::function<double()>& stand_in = {}) const;
+
+ private:
+  void check_columns() const;
+  void find_parts();
+  void find_times();
+  /// NaN outside the part, save for the future of the last.
+  [[nodiscard]] double read(std::span<const double> column, const Part& part, Index t) const;
+  [[nodiscard]] double value_of(const CovariateTerm& term, const Part& part, Index t) const;
+
+  const FitResult& fit_;
+  Observations data_;
+  Monitor& monitor_;
+  Recursion model_;
+  std::vector<CovariateTerm> terms_;  ///< All but the constants of the replicates.
+  std::vector<Part> parts_;
+  std::vector<Index> times_;
+  double lowest_ = INFINITY;
+  double highest_ = -INFINITY;
+};
+
+/// What Noise::draw takes: nothing for Gaussian errors, or else the residuals on the scale of the
+/// noise, which the model multiplies by sigma.
+std::vector<double> noise_pool(const FitResult& fit, Innovations innovations);
+
+/// The band of the share `level`, between quantiles as NumPy and R take them. Reorders the values.
+std::pair<double, double> central_band(std::vector<double>& values, double level, Monitor& monitor);
+
+}  // namespace tarma::detail

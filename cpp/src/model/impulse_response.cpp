@@ -1,0 +1,189 @@
+// Koop, Pesaran and Potter (1996): for a history w and a shock d at time t,
+//
+//     response[h] = E(x[t + h] | e[t] raised by d, w) - E(x[t + h] | w).
+#include <algorithm>
+#include <tarma/impulse_response.hpp>
+
+#include "data/checks.hpp"
+#include "kernels/lanes/storage.hpp"
+#include "model/coefficient_draws.hpp"
+#include "model/histories.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace tarma {
+
+using namespace detail;
+
+namespace {
+
+void check_impulse(Index steps, const ImpulseOptions& options, int regimes) {
+  check_range("steps", steps, 0, limits::impulse_steps);
+  check_range("n_paths", options.n_paths, 1, limits::simulated_values);
+  check_range("max_histories", options.max_histories, 1, limits::length);
+  check_range("steps times max_histories", steps * options.max_histories, 0,
+              limits::simulated_values);
+  check_probability("level", options.level);
+  check_threads(options.n_threads);
+  if (options.regime) check_range("regime", *options.regime, 0, regimes - 1);
+  if (options.shock && !(std::abs(*options.shock) <= 1e300)) {
+    throw InvalidOption(message("shock must be a finite number, but is ", *options.shock));
+  }
+}
+
+double typical_error(const FitResult& fit, const Recursion& model) {
+  if (fit.regime.empty()) return fit.model.lower.sigma;
+  double variance = 0.0;
+  for (int regime = 0; regime < model.regimes(); ++regime) {
+    variance += static_cast<double>(std::ranges::count(fit.regime, regime)) *
+                std::pow(model.equation(regime).sigma, 2);
+  }
+  return std::sqrt(variance / static_cast<double>(fit.regime.size()));
+}
+
+/// What the paths of all histories and all coefficients share.
+struct Experiment {
+  std::vector<History> histories;
+  std::vector<double> pool;
+  double shock;
+  bool holds_regime;
+  std::uint64_t seed;
+  Index pairs;
+  Monitor& monitor;
+
+  /// Adds `weight` times the mean difference over `count` pairs of paths.
+  void add_response(const FittedSeries& series, const History& history, Index count, double weight,
+                    std::span<double> response) const {
+    const FittedSeries::Part& part = series.parts()[history.part];
+    const Inputs inputs = series.inputs(part, history.time, std::ssize(response));
+    const Trajectory observed = series.path_before(part, history.time);
+    Noise noise(seed, history.time + 1);
+    Trajectory plain = observed;
+    Trajectory shocked = observed;
+    weight /= static_cast<double>(count);
+    for (Index pair = 0; pair < count; ++pair) {
+      if (pair % 16 == 0) monitor.checkpoint();
+      plain = shocked = observed;
+      for_rows(0, std::ssize(response), monitor, [&](Index h) {
+        Input input = inputs[h];
+        if (holds_regime) input.regime = history.regime;
+        const double drawn = noise.draw(pool);
+        // A step's own error averages 0 on both paths, so leaving it out only removes noise.
+        response[h] += weight * (shocked.advance(drawn, input, h == 0 ? shock : 0.0).mean -
+                                 plain.advance(drawn, input).mean);
+        return true;
+      });
+    }
+    response[0] = shock;
+  }
+
+  /// The mean over the histories, from about 2,000 pairs in all. If the paths explode it has fewer
+  /// than `length` values.
+  [[nodiscard]] std::vector<double> rough_mean(const FittedSeries& series, Index length) const {
+    const Index count = std::clamp<Index>(2'000 / std::ssize(histories), 1, pairs);
+    for (;; length = length * 3 / 4) {
+      std::vector<double> mean(std::max<Index>(length, 1));
+      try {
+        for (const History& history : histories) {
+          add_response(series, history, count, 1.0 / static_cast<double>(histories.size()), mean);
+        }
+        return mean;
+      } catch (const NumericalFailure&) {
+        if (length <= 1) throw;
+      }
+    }
+  }
+};
+
+constexpr Index coefficient_draws = 400;
+
+/// The mean response of each draw of the coefficients, one after another. The draws share their
+/// innovations with a run at the estimates, whose Monte Carlo error is taken off them. A draw that
+/// explodes lies beyond the band from then on, on either side in turn.
+std::vector<double> drawn_responses(const FitResult& fit, const Observations& data,
+                                    const Experiment& experiment, const std::vector<double>& mean,
+                                    int threads) {
+  const CoefficientDraws draws(fit);
+  Monitor& monitor = experiment.monitor;
+  const Index length = std::ssize(mean);
+  const std::vector<double> at_estimates =
+      experiment.rough_mean(FittedSeries(fit, data, monitor), length);
+  std::vector<double> responses = zeros(coefficient_draws * length, monitor);
+  parallel_for(coefficient_draws, threads, monitor, [&](Index i, int /*worker*/) {
+    FitResult other = fit;
+    draws.draw(Noise(experiment.seed, -1 - i), other);
+    const std::vector<double> drawn =
+        experiment.rough_mean(FittedSeries(other, data, monitor), length);
+    const Index finite = std::min(std::ssize(drawn), std::ssize(at_estimates));
+    const double beyond = i % 2 == 0 ? 1e300 : -1e300;
+    for (Index h = 0; h < length; ++h) {
+      responses[i * length + h] = h < finite ? mean[h] + (drawn[h] - at_estimates[h]) : beyond;
+    }
+    monitor.advance(1);
+  });
+  return responses;
+}
+
+std::vector<double> at_horizon(const std::vector<double>& responses, Index length, Index h) {
+  std::vector<double> values;
+  for (Index i = h; i < std::ssize(responses); i += length) values.push_back(responses[i]);
+  return values;
+}
+
+}  // namespace
+
+ImpulseResponse impulse_response(const FitResult& fit, const Observations& data, std::int64_t steps,
+                                 const ImpulseOptions& options) {
+  Monitor monitor(options.progress);
+  const FittedSeries series(fit, data, monitor);
+  check_impulse(steps, options, series.model().regimes());
+  const FitResult& estimated = options.resampled != nullptr ? *options.resampled : fit;
+  ImpulseResponse result;
+  result.shock = options.shock.value_or(typical_error(estimated, series.model()));
+  result.seed = seed_or_random(options.seed);
+  const std::uint64_t seed = split_mix(result.seed, std::uint64_t{4});
+  // In a linear model the innovations cancel, and so they do where the regime comes from outside.
+  const bool cancel = series.model().regimes() == 1 || fit.model.external;
+  const Experiment experiment{choose_histories(series, steps, options.regime, options.max_histories,
+                                               Noise(seed, 0), monitor),
+                              noise_pool(estimated, options.innovations),
+                              result.shock,
+                              fit.by_time,
+                              seed,
+                              cancel ? 1 : options.n_paths,
+                              monitor};
+
+  const Index count = std::ssize(experiment.histories);
+  const Index length = steps + 1;
+  const int threads = thread_count(options.n_threads);
+  const bool of_estimates = options.band == ImpulseBand::estimates;
+  result.responses = zeros(count * length, monitor);
+  monitor.expect(count + (of_estimates ? coefficient_draws : 0));
+  parallel_for(count, threads, monitor, [&](Index i, int /*worker*/) {
+    experiment.add_response(series, experiment.histories[i], experiment.pairs, 1.0,
+                            std::span(result.responses).subspan(i * length, length));
+    monitor.advance(1);
+  });
+  for (const History& history : experiment.histories) result.times.push_back(history.time);
+  for (Index h = 0; h < length; ++h) {
+    double mean = 0.0;  // running, so that equal responses give exactly their value
+    for (double seen = 0; const double value : at_horizon(result.responses, length, h)) {
+      mean += (value - mean) / ++seen;
+    }
+    result.mean.push_back(mean);
+  }
+
+  const std::vector<double> spread =
+      of_estimates ? drawn_responses(fit, data, experiment, result.mean, threads)
+                   : result.responses;
+  for (Index h = 0; h < length; ++h) {
+    std::vector<double> values = at_horizon(spread, length, h);
+    const auto [lower, upper] = central_band(values, options.level, monitor);
+    result.lower.push_back(lower < -1e290 ? -INFINITY : lower);
+    result.upper.push_back(upper > 1e290 ? INFINITY : upper);
+  }
+  monitor.finish();
+  return result;
+}
+
+}  // namespace tarma
