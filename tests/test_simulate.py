@@ -83,3 +83,40 @@ def test_lists_and_mappings_give_the_same_model():
 def test_bad_models_and_options(build, error, named):
     with pytest.raises(error, match=named):
         build()
+
+
+def test_several_regimes_and_weights():
+    regimes = [Regime(c, [0.3], sigma=s) for c, s in [(1, 1), (0, 0.5), (2, 0.1), (-1, 2)]]
+    options = {"middle": regimes[1:3], "threshold_weights": (1, 0, -1)}
+    model = Model(regimes[0], regimes[3], (-1, 0, 1), delay=2, **options)
+    noise, x, used = np.random.default_rng(0).normal(size=200), [0.0] * 4, set()
+    for draw in noise:
+        regime = regimes[np.searchsorted([-1, 0, 1], x[-2] - x[-4])]
+        x.append(regime.const + 0.3 * x[-1] + regime.sigma * draw)
+        used.add(regime)
+    assert len(used) == 4
+    assert_allclose(model.simulate(200, burn_in=0, innovations=noise), x[4:])
+    assert eval(repr(model), globals()) == model
+    assert len({model, eval(repr(model), globals())}) == 1
+
+
+def test_an_external_tie_but_for_rounding_is_in_the_lower_regime():
+    model = Model(Regime(0, sigma=0), Regime(1, sigma=0), 0.3, 0, external=True)
+    assert list(model.simulate(4, threshold_variable=[0, 0.1 + 0.2, 0.300001, 1])) == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"threshold": (0, 1)}, "goes in middle"),
+        ({"middle": [Regime()]}, "3 regimes need 2 thresholds"),
+        ({"middle": [Regime()], "threshold": (1, 0)}, "must ascend"),
+        ({"middle": [Regime()], "threshold": (0, 1), "upper": None}, "needs an upper"),
+        ({"middle": Regime()}, "list of regimes"),
+        ({"threshold_weights": (0, 0)}, "not all 0"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_regimes_and_weights(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        Model(**{"lower": Regime(), "upper": Regime()} | options)

@@ -14,7 +14,9 @@ namespace tarma::bindings {
 
 namespace py = pybind11;
 
+void bind_backtest(py::module_& module);
 void bind_fit(py::module_& module);
+void bind_fit_uses(py::module_& module);
 void bind_model(py::module_& module);
 void bind_panel(py::module_& module);
 void bind_runtime(py::module_& module);
@@ -35,6 +37,7 @@ py::object field_or_none(py::handle fields, const char* name);
 /// From DesignSettings, and the fields of a Series as a dict, whose arrays must outlive the result.
 DesignOptions to_design(py::handle settings, py::handle series);
 Criterion to_criterion(py::handle name);
+Innovations to_innovations(py::handle name);
 Trim to_trim(py::handle pair);
 Model to_model(py::handle model);
 /// An instance of the Python class.

@@ -17,7 +17,9 @@ PYBIND11_MODULE(_core, module) {
   });
   // pybind11 loads NumPy's interface on first use, and lets go of the GIL for that in its own way.
   py::dtype::of<double>();
+  bind_backtest(module);
   bind_fit(module);
+  bind_fit_uses(module);
   bind_model(module);
   bind_panel(module);
   bind_runtime(module);

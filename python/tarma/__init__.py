@@ -2,14 +2,19 @@
 
 from . import _core, _public, datasets
 from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
+from ._backtest import backtest
 from ._fit import fit
 from ._input.replicates import Replicates
 from ._model import Model, Regime
 from ._panel import suplm_panel
+from ._results.applied import AppliedFit
+from ._results.backtest import BacktestResult
 from ._results.diagnostics import Correlogram, Diagnostics
 from ._results.fit import FitResult
 from ._results.forecast import Forecast
+from ._results.impulse_response import ImpulseResponse
 from ._results.panel import PanelResult
+from ._results.skeleton import Skeleton
 from ._results.study import StudyResult
 from ._results.test import TestResult
 from ._running.runtime import runtime_info
@@ -21,20 +26,25 @@ from ._warnings import ConvergenceWarning, NonStationaryWarning
 __version__ = _core.VERSION
 
 __all__ = [
+    "AppliedFit",
+    "BacktestResult",
     "ConvergenceWarning",
     "Correlogram",
     "Diagnostics",
     "FitResult",
     "Forecast",
+    "ImpulseResponse",
     "Model",
     "NonStationaryWarning",
     "PanelResult",
     "Regime",
     "Replicates",
+    "Skeleton",
     "StudyResult",
     "TestResult",
     "asymptotic_critical_value",
     "asymptotic_pvalue",
+    "backtest",
     "break_test",
     "datasets",
     "fit",

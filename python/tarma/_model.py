@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 
 from . import _core
@@ -11,6 +12,7 @@ from ._input.numbers import Floats, as_array, as_floats, check_container
 from ._input.series import read_column
 from ._options import checks, design
 from ._results.report import jsonable
+from ._results.skeleton import Skeleton, read_start
 
 
 @dataclass(frozen=True, init=False)
@@ -127,6 +129,12 @@ class Model:
             Anything that ``numpy.random.default_rng`` takes.
 
         Raises ValueError if the simulation explodes.
+
+        Examples
+        --------
+        >>> model = tarma.Model(tarma.Regime(1, [0.5]), tarma.Regime(-1, [-0.5]))
+        >>> model.simulate(4, burn_in=0, innovations=np.zeros(4)).tolist()
+        [1.0, -1.5, 0.25, -1.125]
         """
         n = checks.count("n", n)
         burn_in = checks.count("burn_in", burn_in)
@@ -148,13 +156,36 @@ class Model:
         )
         return values.reshape(*leading, n)
 
+    def skeleton(self, steps: int = 100, *, start: Any = None) -> Skeleton:
+        """Runs the model without errors from zeros, or from the values ``start``, the latest last.
+
+        Examples
+        --------
+        >>> model = tarma.Model(tarma.Regime(1, [0.5]), tarma.Regime(-1, [0.5]))
+        >>> model.skeleton().cycle.round(3).tolist()
+        [-0.667, 0.667]
+        """
+        fields = _core.model_skeleton(self, checks.count("steps", steps), read_start(start))
+        return Skeleton(**fields, name=None)
+
     def to_dict(self) -> dict[str, Any]:
         """The model, ready for JSON."""
         values = asdict(self)
         return {name: jsonable(values[name]) for name in self._names_in_use()}
 
+    def _longest_lag(self) -> int:
+        """How far back a step reads the series itself."""
+        lags = [lag for regime in self.regimes for lag in regime.ar]
+        if self.upper is not None and not self.external:
+            lags.append(self.delay + len(self.threshold_weights or [1]) - 1)
+        return max(lags, default=0)
+
     def _names_in_use(self) -> list[str]:
-        return [each.name for each in fields(self) if not each.kw_only or getattr(self, each.name)]
+        return [
+            each.name
+            for each in dataclasses.fields(self)
+            if not each.kw_only or getattr(self, each.name)
+        ]
 
 
 def _read_middle(middle: Any) -> tuple[Regime, ...]:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._options.checks import choice
 from .._results.diagnostics import residual_correlogram
 from .._results.report import titled
-from . import simulated
-from .style import BLUE, GREY, LIGHT_GREY, VERMILION, axes, finish, time_axis, value_label
+from . import regimes, simulated
+from .series import times_of
+from .style import BLUE, GREY, LIGHT_GREY, VERMILION, axes, finish, look
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,10 +21,14 @@ if TYPE_CHECKING:
     from .._results.fit import FitResult
 
 
-def draw(fit: FitResult, kind: str, ax: Axes | None) -> Axes:
+_SHADE: dict[str, Any] = {"color": LIGHT_GREY, "alpha": 0.5, "linewidth": 0}
+
+
+def draw(fit: FitResult, kind: str, ax: Axes | None, lag: int | None) -> Axes:
     kinds: dict[str, Callable[[FitResult, Axes | None], Axes]] = {
-        "regimes": _regimes,
+        "regimes": regimes.over_time,
         "profile": _profile,
+        "lag": partial(regimes.against_lag, lag=lag),
         "acf": partial(_correlogram, function="acf", squares=False),
         "pacf": partial(_correlogram, function="pacf", squares=False),
         "acf-squared": partial(_correlogram, function="acf", squares=True),
@@ -31,48 +36,51 @@ def draw(fit: FitResult, kind: str, ax: Axes | None) -> Axes:
         "spectrum": simulated.spectrum,
         "density": simulated.density,
     }
+    if lag is not None and kind != "lag":
+        raise ValueError(f"lag belongs to the plot 'lag', not {kind!r:.60}. Leave it out")
     return kinds[choice("kind", kind, tuple(kinds))](fit, ax)
 
 
-def _regimes(fit: FitResult, ax: Axes | None) -> Axes:
-    ax = axes(ax)
-    values = fit._values
-    times, xlabel = time_axis(np.arange(len(values)) if fit._labels is None else fit._labels)
-    lower = np.asarray(fit.in_lower)
-    ax.plot(times, values, color=LIGHT_GREY, linewidth=1)
-    for rows, marker, colour, label in (
-        (lower, "v", BLUE, f"lower: {fit._describe_variable()} ≤ {fit.threshold:.4g}"),
-        (~lower, "^", VERMILION, "upper"),
-    ):
-        size = 5 if fit.nobs < 500 else 2
-        points = times[-fit.nobs :][rows], values[-fit.nobs :][rows]
-        ax.plot(*points, marker, color=colour, markersize=size, label=label)
-    if not fit.model.external:
-        ax.axhline(fit.threshold, color=GREY, linestyle=":", linewidth=1)
-    return finish(ax, titled("Regimes", fit.name), xlabel, value_label(fit.name))
-
-
 def _profile(fit: FitResult, ax: Axes | None) -> Axes:
+    if fit is not fit._original:
+        return _profile(fit._original, ax)
+    if fit.model.upper is None:
+        raise ValueError(
+            "a linear fit has no threshold, and so no profile. Fit two regimes or more"
+        )
     if not len(fit.thresholds):
         raise ValueError("the threshold was given, so it has no profile. Let the fit search for it")
     ax = axes(ax)
-    steps = (
-        np.append(fit.thresholds, fit._profile_end),
-        np.append(fit.ssr_profile, fit.ssr_profile[-1]),
-    )
-    ax.plot(*steps, drawstyle="steps-post", color=BLUE)
-    ax.plot(fit.threshold, fit.ssr, "o", color=VERMILION, label=f"estimate {fit.threshold:.4g}")
-    if not fit._has_ma():
-        ax.axvspan(
-            *fit.threshold_interval(),
-            ymax=0.87,
-            color=LIGHT_GREY,
-            alpha=0.5,
-            linewidth=0,
-            label="95% interval",
+    times, xlabel = times_of(fit._data)
+
+    def placed(values: Any) -> Any:
+        return times[np.asarray(values, int)] if fit._by_time else np.asarray(values)
+
+    several = len(fit._profiles) > 1
+    searches = zip(fit._profiles, fit.model.boundaries, fit._intervals(0.95), strict=True)
+    for number, (profile, estimate, interval) in enumerate(searches):
+        colour, _, line = look(number + (number > 0))
+        ax.plot(
+            placed(np.append(profile.thresholds, profile.end)),
+            np.append(profile.ssr, profile.ssr[-1]),
+            drawstyle="steps-post",
+            color=colour,
+            linestyle=line,
+            label=f"threshold {number + 1}" if several else None,
         )
-    xlabel = f"threshold (delay {fit.delay})"
-    return finish(ax, titled("SSR profile", fit.name), xlabel, "sum of squared residuals")
+        nearest = np.argmin(np.abs(profile.thresholds - estimate))
+        label = "estimate" if several or fit._by_time else f"estimate {estimate:.4g}"
+        ax.plot(placed([estimate]), profile.ssr[[nearest]], "o", color=VERMILION, label=label)
+        low, high = placed(interval)
+        ax.axvspan(low, high, ymax=0.87, label="95% interval", **_SHADE)
+    xlabel = (
+        f"end of the regime ({xlabel})"
+        if fit._by_time
+        else f"threshold of {fit._describe_variable()}"
+    )
+    own_variances = fit._settings["variance"] == "regime"
+    ylabel = "rows times geometric mean variance" if own_variances else "sum of squared residuals"
+    return finish(ax, titled("SSR profile", fit.name), xlabel, ylabel)
 
 
 def _correlogram(fit: FitResult, ax: Axes | None, function: str, squares: bool) -> Axes:
@@ -80,9 +88,7 @@ def _correlogram(fit: FitResult, ax: Axes | None, function: str, squares: bool) 
     ax = axes(ax)
     lags = np.arange(1, len(correlations) + 1)
     bound = 1.96 / np.sqrt(fit.nobs)
-    ax.axhspan(
-        -bound, bound, color=LIGHT_GREY, alpha=0.5, linewidth=0, label="95% band of white noise"
-    )
+    ax.axhspan(-bound, bound, label="95% band of white noise", **_SHADE)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.vlines(lags, 0, correlations, color=BLUE)
     ax.plot(lags, correlations, "o", color=BLUE, markersize=4)

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._input.labels import plot_times
+from .._results.explosion import format_share
 from .._results.report import titled
-from .style import BLUE, GREY, axes, finish, time_axis, value_label
+from .series import broken_line
+from .style import BLUE, GREY, axes, finish, value_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,18 +20,17 @@ if TYPE_CHECKING:
 
 def fan(forecast: Forecast, ax: Axes | None) -> Axes:
     ax = axes(ax)
-    past, xlabel = time_axis(forecast._history_times)
-    future, _ = time_axis(forecast._times)
+    history = forecast._history
     if isinstance(forecast._times, np.ndarray):
-        xlabel = "steps ahead"
-    elif xlabel == "position":
-        future = future + len(past)
-    times = np.concatenate([past[-1:], future])
+        every, xlabel = np.append(forecast._history_times, forecast._times), "steps ahead"
+    else:
+        every, xlabel = plot_times(forecast._history_times.append(forecast._times))
+    past, times = every[: len(history)], every[len(history) - 1 :]
 
     def joined(values: Any) -> Any:
-        return np.concatenate([forecast._history[-1:], values])
+        return np.concatenate([history[-1:], values])
 
-    ax.plot(past, forecast._history, color=GREY, label="observed")
+    broken_line(ax, past, history, GREY, label="observed")
     ax.plot(times, joined(forecast.mean), color=BLUE, linestyle="--", label="mean")
     bands = [(forecast.level, forecast.lower, forecast.upper, 0.15)]
     if forecast.level > 0.6:
@@ -39,4 +41,11 @@ def fan(forecast: Forecast, ax: Axes | None) -> Axes:
         ax.fill_between(
             times, joined(lower), joined(upper), color=BLUE, alpha=opacity, linewidth=0, label=label
         )
-    return finish(ax, titled("Forecast", forecast.name), xlabel, value_label(forecast.name))
+    title, view = titled("Forecast", forecast.name), None
+    if forecast.runaway_share:  # or the paths that run away would flatten all else
+        title += f" (explosive: {format_share(forecast.runaway_share)} of paths run away)"
+        low, high = np.nanmin(history), np.nanmax(history)
+        reach = np.array([np.min(forecast.lower), np.max(forecast.upper)])
+        beyond = np.clip([low - reach[0], reach[1] - high], 0, 2 * (high - low))
+        view = low - beyond[0] - (high - low) / 10, high + beyond[1] + (high - low) / 10
+    return finish(ax, title, xlabel, value_label(forecast.name), view)

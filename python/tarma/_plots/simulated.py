@@ -1,12 +1,14 @@
-"""Plots that set the data against a long simulation of their fitted model."""
+"""Plots that set the data against simulations of their fitted model at the same times."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .. import _core
 from .._input.numbers import Floats
+from .._results.explosion import REMEDY, blame
 from .._results.report import titled
 from .._running.optional import require
 from .style import BLUE, GREY, LIGHT_GREY, axes, finish, value_label
@@ -16,25 +18,32 @@ if TYPE_CHECKING:
 
     from .._results.fit import FitResult
 
-_RUNS = 200
-_RUN_LENGTH = 512
-_BURN_IN = 100
+_LONGEST_WINDOW = 256
+_MOST_SMOOTHED = 100_000
 
 
 def spectrum(fit: FitResult, ax: Axes | None) -> Axes:
     signal = require("scipy.signal", "The spectrum")
-    runs, label = _simulate(fit)
+    observed, simulated, label = _stretches(fit)
     ax = axes(ax)
     # The same window for both, so that both are blurred alike.
-    segment = min(max(len(fit._values) // 2, min(len(fit._values), 16)), _RUN_LENGTH // 2)
-    for rows, colour, style, name in (
-        (fit._values[None], GREY, "--", "data"),
-        (runs, BLUE, "-", label),
-    ):
-        frequencies, power = signal.welch(
-            rows - rows.mean(), nperseg=segment, nfft=512, detrend=False
-        )
-        ax.semilogy(frequencies[1:-1], power.mean(axis=0)[1:-1], style, color=colour, label=name)
+    length = max(stretch.shape[1] for stretch in observed)
+    window = min(max(length // 2, min(length, 16)), _LONGEST_WINDOW)
+
+    def mean_power(stretches: list[Floats]) -> tuple[Any, Any]:
+        """A missing value counts as the mean, which adds the same floor to both."""
+        centre = np.nanmean(np.concatenate([rows.ravel() for rows in stretches]))
+        total, weight = 0.0, 0
+        for rows in stretches:
+            if rows.shape[1] >= window:
+                filled = np.nan_to_num(rows - centre)
+                frequencies, power = signal.welch(filled, nperseg=window, nfft=512, detrend=False)
+                total += power.sum(axis=0) * rows.shape[1]
+                weight += int(np.isfinite(rows).sum())
+        return frequencies[1:-1], np.divide(total, weight)[1:-1]
+
+    ax.semilogy(*mean_power(observed), "--", color=GREY, label="data")
+    ax.semilogy(*mean_power(simulated), color=BLUE, label=label)
     return finish(
         ax, titled("Spectrum", fit.name), "frequency (cycles per step)", "spectral density"
     )
@@ -42,39 +51,33 @@ def spectrum(fit: FitResult, ax: Axes | None) -> Axes:
 
 def density(fit: FitResult, ax: Axes | None) -> Axes:
     stats = require("scipy.stats", "The density")
-    runs, label = _simulate(fit)
+    _, simulated, label = _stretches(fit)
     ax = axes(ax)
+    values = fit._data.values[~np.isnan(fit._data.values)]
+    runs = np.concatenate([rows[~np.isnan(rows)] for rows in simulated])
+    runs = np.sort(runs)[:: 1 + len(runs) // _MOST_SMOOTHED]
     low, high = np.quantile(runs, [0.001, 0.999])
-    grid = np.linspace(min(low, fit._values.min()), max(high, fit._values.max()), 200)
-    bins = int(np.clip(np.sqrt(len(fit._values)) * 1.2, 5, 60))
-    ax.hist(fit._values, bins=bins, density=True, color=LIGHT_GREY, edgecolor="white", label="data")
-    ax.plot(grid, stats.gaussian_kde(runs.ravel())(grid), color=BLUE, label=label)
+    grid = np.linspace(min(low, values.min()), max(high, values.max()), 200)
+    bins = int(np.clip(np.sqrt(len(values)) * 1.2, 5, 60))
+    ax.hist(values, bins=bins, density=True, color=LIGHT_GREY, edgecolor="white", label="data")
+    ax.plot(grid, stats.gaussian_kde(runs)(grid), color=BLUE, label=label)
     return finish(ax, titled("Distribution", fit.name), value_label(fit.name), "density")
 
 
-def _simulate(fit: FitResult) -> tuple[Floats, str]:
-    """About 100,000 values in runs that continue the data, and their label.
-
-    A fitted model is often stable only near the data, so one long run from zero would explode. A
-    run that strays ten times the data's range is left out, and the label says so. The seeds are
-    fixed, so that a plot repeats, and an external variable is repeated end to end.
-    """
-    steps = _BURN_IN + _RUN_LENGTH
-    centre, reach = fit._values.mean(), 10 * np.ptp(fit._values)
-    runs = []
-    for run in range(_RUNS):
-        times = np.arange(run * steps, (run + 1) * steps)
-        variable = None if fit._variable is None else fit._variable.take(times, mode="wrap")
-        try:
-            path = fit.forecast(steps, n_paths=1, threshold_variable=variable, rng=run).paths[0]
-        except ValueError:  # it exploded
-            continue
-        if np.abs(path - centre).max() < reach:
-            runs.append(path[_BURN_IN:])
-    lost = 1 - len(runs) / _RUNS
-    if lost > 0.9:
+def _stretches(fit: FitResult) -> tuple[list[Floats], list[Floats], str]:
+    """For each stretch of times, the data as one row and the runs as many, with the same gaps."""
+    observed, simulated, kept, lost = [], [], 0, 0
+    for begin, length, values, diverged in _core.replicas(fit):
+        data, runs = fit._data.values[None, begin : begin + length], values.reshape(-1, length)
+        kept, lost = kept + len(runs), lost + diverged
+        if len(runs) and not np.isnan(data).all():
+            observed.append(data)
+            simulated.append(np.where(np.isnan(data), np.nan, runs))
+    share, explosive = _core.runaway(fit)
+    if not simulated or share > 0.9:
         raise ValueError(
-            f"the fitted model explodes in {lost:.0%} of its simulations, so it has no spectrum or "
-            "density. Remove any trend from the series, or fit fewer terms"
+            f"the fitted model explodes in {share if simulated else 1:.0%} of its simulations, so "
+            f"it has no spectrum or density. {blame(fit, explosive)}. {REMEDY}"
         )
-    return np.array(runs), f"model (less {lost:.1%} of runs, which diverged)" if lost else "model"
+    label = f"model (less {lost / (kept + lost):.1%} of runs, which diverged)" if lost else "model"
+    return observed, simulated, label

@@ -4,20 +4,35 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal, cast
 
+from .. import _core
+from .._options import checks
+from .._options.design import Missing
+from .._options.paths import Innovations, path_options
+from .explosion import REMEDY, blame, format_share
 from .forecast import Forecast, run_forecast
+from .impulse_response import ImpulseResponse, run_impulse_response
+from .skeleton import Skeleton, read_start
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .applied import AppliedFit
     from .fit import FitResult
 
 
 class FitUses:
     """The methods of `FitResult` that run its model or draw it."""
 
+    _first_time = 0  # of the data, on the clock of the trend, the season and the breaks
+
     @property
     def _fit(self) -> FitResult:
         return cast("FitResult", self)
+
+    @property
+    def _original(self) -> FitResult:
+        """The fit that estimated the coefficients."""
+        return self._fit
 
     def forecast(
         self,
@@ -25,37 +40,161 @@ class FitUses:
         *,
         level: float = 0.95,
         n_paths: int = 10_000,
-        innovations: Literal["gaussian", "resample"] = "gaussian",
+        innovations: Innovations = "gaussian",
         threshold_variable: Any = None,
+        exog: Any = None,
         rng: Any = None,
     ) -> Forecast:
-        """Forecasts ``steps`` values by simulating ``n_paths`` futures.
+        """Forecasts ``steps`` values by simulating ``n_paths`` futures of the fitted model.
+
+        Trend and season continue, and of `Replicates` the last. Missing values among the last lags
+        are simulated, given the observed ones.
 
         Parameters
         ----------
         level
             The chance that the band covers, if the estimates are taken as true.
         innovations
-            Gaussian errors, or the centred residuals drawn with replacement.
-        threshold_variable
-            If the fit had one, its values from the first step on. ``steps - delay`` are needed.
-            The fitted values may precede them. A pandas index locates the first step.
+            ``"gaussian"`` errors, or ``"resample"`` for the centred residuals drawn with
+            replacement. Both have the variance of the regime that a path is in.
+        threshold_variable, exog
+            If the fit had them, their values from the first step on: ``steps - delay`` of the one,
+            and ``steps`` of the other. The fitted values may precede them. A pandas index locates
+            the first step.
         rng
             Anything that ``numpy.random.default_rng`` takes.
-        """
-        return run_forecast(self._fit, steps, level, n_paths, innovations, threshold_variable, rng)
 
-    def plot(self, kind: str = "regimes", ax: Axes | None = None) -> Axes:
+        Examples
+        --------
+        >>> fit = tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2)
+        >>> fit.forecast(3, rng=1).mean.round(1).tolist()
+        [3.3, 2.9, 2.7]
+        """
+        options = path_options(steps, level, n_paths, innovations, rng)
+        return run_forecast(self._fit, options, threshold_variable, exog)
+
+    def apply(
+        self,
+        x: Any,
+        *,
+        threshold_variable: Any = None,
+        exog: Any = None,
+        missing: Missing | None = None,
+        start: int | None = None,
+    ) -> AppliedFit:
+        """Runs the same coefficients on other data, for their residuals, predictions and forecasts.
+
+        Parameters
+        ----------
+        threshold_variable, exog
+            If the fit had them, their values at the times of ``x``.
+        missing
+            By default as in the fit.
+        start
+            With a trend, a season or breaks: the position of the first value of ``x``, where the
+            first that was fitted is 0. It is not needed if labels or shared values show it.
+
+        Examples
+        --------
+        >>> lynx = np.log10(tarma.datasets.lynx())
+        >>> later = tarma.fit(lynx[:80], ar=2, delay=2).apply(lynx[78:])
+        >>> later.nobs, round(later.sigma2**0.5, 2)
+        (34, 0.22)
+        """
+        from .applied import apply_fit
+
+        return apply_fit(self._original, x, threshold_variable, exog, missing, start)
+
+    def impulse_response(
+        self,
+        steps: int,
+        shock: float | None = None,
+        regime: int | str | None = None,
+        *,
+        band: Literal["estimates", "histories"] = "estimates",
+        level: float = 0.95,
+        n_paths: int = 500,
+        max_histories: int = 500,
+        innovations: Innovations = "gaussian",
+        rng: Any = None,
+        n_threads: int | None = None,
+        progress: bool | None = None,
+    ) -> ImpulseResponse:
+        """The response to a shock, from the shock itself to ``steps`` after it.
+
+        As in Koop, Pesaran and Potter (1996), it is the mean difference between paths with and
+        without the shock, on shared innovations, over the observed histories. In a threshold model
+        it depends on the sign and size of the shock, and on the regime in which it falls.
+
+        Parameters
+        ----------
+        shock
+            Added to one error, in the units of the series. By default one standard deviation.
+        regime
+            Only the histories in this regime: its name, or its number from 0 for the lowest.
+        band, level
+            ``"estimates"`` is a confidence band for the mean response, given the thresholds.
+            ``"histories"`` holds the responses of the share ``level`` of the histories.
+        n_paths, max_histories
+            The pairs of paths from each history, and the most histories that are used.
+
+        Examples
+        --------
+        >>> fit = tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2)
+        >>> fit.impulse_response(2, shock=0.1, regime="lower", rng=1).mean.round(2).tolist()
+        [0.1, 0.13, 0.11]
+        """
+        options = path_options(steps, level, n_paths, innovations, rng) | {
+            "shock": None if shock is None else checks.number("shock", shock),
+            "band": checks.choice("band", band, ("estimates", "histories")),
+            "max_histories": checks.count("max_histories", max_histories),
+            "n_threads": checks.threads(n_threads),
+        }
+        return run_impulse_response(self._fit, options, regime, progress)
+
+    def skeleton(self, steps: int = 100, *, start: Any = None) -> Skeleton:
+        """Runs the model without errors, to a fixed point, a limit cycle or divergence.
+
+        It starts from the end of the data, or from the values ``start``, the latest last. Exog and
+        season are held at their means, and a trend at its last value.
+
+        Examples
+        --------
+        >>> tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2).skeleton().kind
+        'limit cycle'
+        """
+        fit = self._fit
+        fields = _core.fit_skeleton(fit, checks.count("steps", steps), read_start(start))
+        design = fit._settings["design"]
+        held = {
+            "Exog is held at its mean.": fit._data.exog is not None,
+            "The season is averaged out.": design["season"] is not None,
+            "The trend is held at its last value.": design["trend"],
+            "The last regime goes on.": fit._by_time,
+        }
+        return Skeleton(**fields, name=fit.name, _notes=tuple(filter(held.get, held)))
+
+    def plot(
+        self, kind: str = "regimes", ax: Axes | None = None, *, lag: int | None = None
+    ) -> Axes:
         """Draws one view of the fit.
 
         ``"regimes"`` is the series, marked by regime, and ``"profile"`` the SSR at each threshold.
-        ``"acf"``, ``"pacf"``, ``"acf-squared"`` and ``"pacf-squared"`` are correlograms of the
-        residuals. ``"spectrum"`` and ``"density"`` set the data against a long simulation.
+        ``"lag"`` sets each value against the one ``lag`` steps earlier, by default the one that
+        sets the regime, with each regime's fitted line. ``"acf"``, ``"pacf"``, ``"acf-squared"``
+        and ``"pacf-squared"`` are correlograms of the residuals. ``"spectrum"`` and ``"density"``
+        set the data against simulations of the model.
         """
         from .._plots import fit
 
-        return fit.draw(self._fit, kind, ax)
+        return fit.draw(self._fit, kind, ax, lag)
 
     def _explosion_notes(self) -> list[str]:
-        """Sentences that name the regime in which the model runs away, if it does."""
-        return []
+        """A sentence that names the regime in which the model runs away, if it does."""
+        share, explosive = _core.runaway(self._fit)
+        if share < 0.01:
+            return []
+        return [
+            f"{blame(self._fit, explosive)}: {format_share(share)} of simulated paths run away "
+            f"from the data within 300 steps, so long forecasts cannot be trusted. {REMEDY}"
+        ]

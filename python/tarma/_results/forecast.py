@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._input.future import future_variable
-from .._input.labels import future_labels, labelled
+from .._input.future import forecast_labels, future_exog, future_variable
+from .._input.labels import labelled, last_axis
 from .._input.numbers import Floats
-from .._options import checks
+from .._input.series import Series
 from .._running.optional import require
+from .explosion import REMEDY, blame, format_share
 from .report import Report, Reportable, fields_dict, jsonable, shortened, titled
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ class Forecast(Reportable):
         step's own error, which is known to average 0, so its first step is exact.
     paths
         The simulated futures, in shape ``(n_paths, steps)``.
+    runaway_share
+        The share of the paths that end far from the data, and would go on to diverge.
     seed
         ``rng=forecast.seed`` repeats the forecast.
     """
@@ -47,10 +50,20 @@ class Forecast(Reportable):
     _history: Floats
     _history_times: Any
     _times: Any
+    runaway_share: float = 0.0
+    _blame: str = ""
+    _remarks: tuple[str, ...] = ()
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of the mean and the band, with a row for each step."""
+        pandas = require("pandas", "to_frame()")
+        index = getattr(self.mean, "index", pandas.RangeIndex(1, len(self.mean) + 1, name="step"))
+        columns = {name: np.asarray(getattr(self, name)) for name in ("mean", "lower", "upper")}
+        return pandas.DataFrame(columns, index=index)
 
     def to_dict(self) -> dict[str, Any]:
         """The result without its paths, ready for JSON."""
-        return fields_dict(self, "name mean lower upper level seed") | {
+        return fields_dict(self, "name mean lower upper level runaway_share seed") | {
             "times": jsonable(self._times)
         }
 
@@ -60,72 +73,104 @@ class Forecast(Reportable):
 
         return forecast.fan(self, ax)
 
+    def _explosion_notes(self) -> list[str]:
+        """A sentence that names the regime in which paths run away, if any do."""
+        if not self.runaway_share:
+            return []
+        spoilt = "the mean" + " and the band" * (self.runaway_share > (1 - self.level) / 4)
+        return [
+            f"{self._blame}: {format_share(self.runaway_share)} of the paths run away from the "
+            f"data, so {spoilt} cannot be trusted. {REMEDY}"
+        ]
+
     def _report(self) -> Report:
         steps, hidden = shortened(range(len(self.mean)))
-        times = self.mean.index[: len(steps)].astype(str) if hasattr(self.mean, "index") else None
+        times = self._times[: len(steps)]
+        times = times.astype(str) if getattr(times, "nlevels", 1) == 1 else times.tolist()
         columns = np.column_stack([self.mean, self.lower, self.upper])
         table = [["", "mean", "lower", "upper"]]
-        table += [
-            [
-                str(step + 1) if times is None else times[step],
-                *(f"{value:#.5g}" for value in columns[step]),
-            ]
-            for step in steps
-        ]
+        table += [[str(times[step]), *(f"{v:#.5g}" for v in columns[step])] for step in steps]
         facts = [("Band", f"{100 * self.level:g}%"), ("Paths", str(len(self.paths)))]
         notes = [f"{hidden} more steps are in mean, lower and upper."] if hidden else []
+        notes += [*self._explosion_notes(), *self._remarks]
         return Report(titled("Forecast", self.name), facts, table, notes)
 
 
 def run_forecast(
-    fit: FitResult,
-    steps: int,
-    level: float,
-    n_paths: int,
-    innovations: str,
-    threshold_variable: Any,
-    rng: Any,
+    fit: FitResult, options: dict[str, Any], threshold_variable: Any, exog: Any
 ) -> Forecast:
-    steps = checks.count("steps", steps)
-    level = checks.number("level", level)
-    seed = checks.seed_from(rng)
+    steps, data = options["steps"], fit._data
+    if not 1 <= steps <= _core.MAX_SIMULATED:
+        raise ValueError(f"steps must be from 1 to {_core.MAX_SIMULATED}, but is {steps}")
     fields = _core.forecast(
-        fit.model,
-        fit._residuals,
-        fit._values,
+        fit,
         _whole_variable(fit, threshold_variable, steps),
-        steps,
-        level,
-        checks.count("n_paths", n_paths),
-        checks.choice("innovations", innovations, ("gaussian", "resample")) == "resample",
-        seed,
+        _whole_exog(data, exog, steps),
+        options,
     )
-    history = fit._values[-max(3 * steps, 40) :].copy()
-    labels = None if fit._labels is None else future_labels(fit._labels, steps)
-    if labels is None:
+    last = len(data.values) if data.replicates is None else data.replicates["lengths"][-1]
+    history = data.values[-min(max(3 * steps, 40), last) :].copy()
+    labels = forecast_labels(data, steps, threshold_variable, exog)
+    if labels is None or (axis := last_axis(data.labels)) is None:
         history_times, times = np.arange(1 - len(history), 1), np.arange(1, steps + 1)
-        if fit._labels is not None:
+        if data.labels is not None:
             labels = require("pandas", "A result with an index").Index(times, name="step")
     else:
-        history_times, times = fit._labels[-len(history) :], labels
+        history_times, times = axis.labels[-len(history) :], labels
     paths = fields.pop("paths").reshape(-1, steps)
+    share, explosive = fields.pop("runaway")
     return Forecast(
         **{name: labelled(values, labels, name) for name, values in fields.items()},
         paths=paths,
-        level=level,
-        seed=seed,
+        level=options["level"],
+        seed=options["seed"],
         name=fit.name,
         _history=history,
         _history_times=history_times,
         _times=times,
+        runaway_share=share,
+        _blame=blame(fit, explosive) if share else "",
+        _remarks=tuple(_remarks(fit)),
     )
+
+
+def _remarks(fit: FitResult) -> list[str]:
+    """What the forecast starts from, where that is not simply the last values."""
+    data, remarks = fit._data, []
+    if data.replicates is not None:
+        remarks.append(f"It continues the last replicate, {data.replicates['names'][-1]}.")
+    first = max(len(data.values) - fit.model._longest_lag(), 0)
+    if missing := int(np.isnan(data.values[first:]).sum()):
+        remarks.append(
+            f"Of the last {len(data.values) - first} values, {missing} "
+            f"{'is' if missing == 1 else 'are'} missing and simulated, given the others."
+        )
+    if (fit._outlier_times >= first).any():
+        remarks.append(
+            "It starts from an outlier. If that value is an error, make it NaN and fit with "
+            'missing="skip".'
+        )
+    return remarks
 
 
 def _whole_variable(fit: FitResult, future: Any, steps: int) -> Floats | None:
     """The fitted threshold variable, followed by as many future values as the forecast needs."""
-    if future is None:
-        return fit._variable
-    if fit._variable is None:
-        raise ValueError("the series sets its own regime in this fit. Leave threshold_variable out")
-    needed = future_variable(fit._data, future, max(steps - fit.delay, 0))
-    return np.concatenate([fit._variable, needed])
+    data = fit._data
+    if data.variable is not None:
+        needed = future_variable(data, future, max(steps - fit.model.delay, 0))
+        return np.concatenate([data.variable, needed])
+    if future is not None:
+        setter = "time sets the regime" if fit._by_time else "the series sets its own regime"
+        reason = "this fit has one regime" if fit.model.upper is None else f"{setter} in this fit"
+        raise ValueError(f"{reason}. Leave threshold_variable out")
+    return None
+
+
+def _whole_exog(data: Series, future: Any, steps: int) -> Floats | None:
+    if data.exog is not None:
+        return np.ascontiguousarray(np.hstack([data.exog, future_exog(data, future, steps)]))
+    if future is not None:
+        raise ValueError(
+            "this fit has no exog. Leave it out; trend and season continue by themselves"
+        )
+    return None

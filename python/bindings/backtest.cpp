@@ -1,0 +1,54 @@
+// Backtests.
+#include "convert.hpp"
+
+namespace tarma::bindings {
+namespace {
+
+py::dict from_entry(BacktestEntry entry) {
+  py::dict fields;
+  fields["forecasts"] = to_array(std::move(entry.mean));
+  fields["lower"] = to_array(std::move(entry.lower));
+  fields["upper"] = to_array(std::move(entry.upper));
+  fields["rmse"] = to_array(std::move(entry.rmse));
+  fields["mae"] = to_array(std::move(entry.mae));
+  fields["coverage"] = to_array(std::move(entry.coverage));
+  fields["errors"] = entry.errors;
+  fields["runaways"] = entry.runaways;
+  return fields;
+}
+
+/// Each model is its name, the settings of its fits, and the fields of its Series.
+py::dict run_backtest(py::handle x, const py::list& given_models, const py::dict& given,
+                      py::handle reporter) {
+  std::vector<BacktestModel> models;
+  for (const py::handle item : given_models) {
+    const auto model = item.cast<py::tuple>();
+    models.push_back(
+        {model[0].cast<std::string>(), to_fit_options(model[1], model[2], py::none())});
+  }
+  const BacktestOptions options{.start = given["start"].cast<std::optional<std::int64_t>>(),
+                                .steps = given["steps"].cast<std::int64_t>(),
+                                .window = given["window"].cast<std::optional<std::int64_t>>(),
+                                .every = given["every"].cast<std::int64_t>(),
+                                .level = given["level"].cast<double>(),
+                                .n_paths = given["n_paths"].cast<std::int64_t>(),
+                                .innovations = to_innovations(given["innovations"]),
+                                .seed = given["seed"].cast<std::uint64_t>(),
+                                .n_threads = given["n_threads"].cast<int>(),
+                                .progress = to_progress(reporter)};
+  BacktestResult result =
+      without_gil([&, values = view(x)] { return backtest(values, models, options); });
+  py::list entries;
+  for (BacktestEntry& entry : result.entries) entries.append(from_entry(std::move(entry)));
+  py::dict fields;
+  fields["origins"] = integer_array(result.origins);
+  fields["counts"] = integer_array(result.counts);
+  fields["entries"] = entries;
+  return fields;
+}
+
+}  // namespace
+
+void bind_backtest(py::module_& module) { module.def("backtest", &run_backtest); }
+
+}  // namespace tarma::bindings

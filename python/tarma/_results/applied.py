@@ -1,0 +1,149 @@
+"""The coefficients of a fit on other data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _core
+from .._input.clock import first_time
+from .._input.columns import Column, exog_names
+from .._input.numbers import Floats
+from .._input.replicates import Replicates
+from .._input.series import Series, as_series
+from .._options import checks
+from .fit import FitResult
+from .report import Report, format_threshold, titled
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AppliedFit(FitResult):
+    """What `FitResult.apply` found: a `FitResult` whose rows are those of the new data.
+
+    ``resid``, ``fittedvalues`` (the one-step predictions), ``regime``, ``nobs``, ``ssr``,
+    ``sigma2`` and ``sigmas`` describe the new data, and forecasts continue them. A regime without
+    rows has a NaN in ``sigmas``. The coefficients, thresholds and errors of the model, their
+    intervals, and ``aic`` and ``bic`` remain those of the fit.
+    """
+
+    _source: FitResult
+    _first_time: int
+
+    @property
+    def boundaries(self) -> tuple[Any, ...]:
+        """Those of the fit."""
+        return self._source.boundaries
+
+    def cov_params(self) -> Floats:
+        """That of the fit."""
+        return self._source.cov_params()
+
+    def conf_int(
+        self, level: float = 0.95, *, method: Literal["normal", "search"] = "normal"
+    ) -> Floats:
+        """Those of the fit."""
+        return self._source.conf_int(level, method=method)
+
+    def threshold_interval(self, level: float = 0.95) -> tuple[Any, ...]:
+        """That of the fit."""
+        return self._source.threshold_interval(level)
+
+    @property
+    def _original(self) -> FitResult:
+        return self._source
+
+    def _report(self) -> Report:
+        source = self._source
+        counts = np.bincount(self._row_regimes, minlength=len(self.sigmas))
+        table = [["regime", "rows", "RMSE", "in the fit"]]
+        table += [
+            [name, str(count), f"{new:#.4g}" if count else "-", f"{old:#.4g}"]
+            for name, count, new, old in zip(
+                self._regimes(), counts, self.sigmas, source.sigmas, strict=True
+            )
+        ]
+        lost = f"; {self._rows_lost} lost to missing values" if self._rows_lost else ""
+        facts = [
+            ("Rows", f"{self.nobs}{lost}"),
+            (
+                "RMSE",
+                f"{self.sigma2**0.5:.6g} one step ahead ({source.sigma2**0.5:.6g} in the fit)",
+            ),
+        ]
+        if self.boundaries:
+            ends = ", ".join(map(format_threshold, self.boundaries))
+            facts.insert(0, ("Regimes", f"by {self._describe_variable()}, divided at {ends}"))
+        title = titled("A fit applied to other data", self.name)
+        return Report(title, facts, table if self.boundaries else (), self._explosion_notes())
+
+
+def apply_fit(
+    fit: FitResult, x: Any, threshold_variable: Any, exog: Any, missing: Any, start: Any
+) -> AppliedFit:
+    fitted, design = fit._data, fit._settings["design"]
+    missing = design["missing"] if missing is None else missing
+    if fit._by_time and isinstance(threshold_variable, str) and threshold_variable == "time":
+        threshold_variable = None
+    _check_given("threshold_variable", fitted.variable, threshold_variable)
+    _check_given("exog", fitted.exog, exog)
+    if not isinstance(x, Replicates):
+        exog = _named_columns(exog, fitted.exog_names)
+    series = _in_order(as_series(x, threshold_variable, exog, missing), fitted.exog_names)
+    start = None if start is None else checks.integer("start", start)
+    has_clock = design["trend"] or design["season"] is not None or fit._by_time
+    first = first_time(fitted, series, start) if has_clock else 0
+
+    found = _core.apply(fit, series._asdict(), missing, first, _values_held_back(fit))
+    found |= {
+        "name": series.name,
+        "_series": series.stored(),
+        "_settings": fit._settings | {"design": design | {"missing": missing}},
+    }
+    kept = {field.name: getattr(fit, field.name) for field in fields(FitResult)}
+    return AppliedFit(**kept | found, _source=fit, _first_time=first)
+
+
+def _check_given(name: str, fitted: Floats | None, given: Any) -> None:
+    if fitted is None and given is not None:
+        raise ValueError(f"the fit has no {name}. Leave it out")
+    if fitted is not None and given is None:
+        raise ValueError(f"the fit reads {name}. Pass its values at the times of the new series")
+
+
+def _named_columns(exog: Any, names: tuple[str, ...]) -> Any:
+    """Of a wider table, only the fit's columns."""
+    keys = exog if isinstance(exog, Mapping) else getattr(exog, "columns", ())
+    wanted = [key for key in keys if str(key) in names]
+    return {key: exog[key] for key in wanted} if len(keys) > len(wanted) == len(names) else exog
+
+
+def _in_order(series: Series, names: tuple[str, ...]) -> Series:
+    """The covariates in the fit's order: by name if both sides have names."""
+    given = series.exog_names
+    if series.exog is None:
+        return series
+    unnamed = exog_names([Column(None)] * len(names))
+    if set(given) != set(names) and not (len(given) == len(names) and unnamed in (given, names)):
+        raise ValueError(
+            f"exog has the columns {list(given)}, and the fit has {list(names)}. Pass the same"
+        )
+    order = [given.index(name) for name in names] if set(given) == set(names) else range(len(names))
+    after = series.after
+    if after is not None:
+        after = np.vstack([after[: -len(names)], after[-len(names) :][list(order)]])
+    return series._replace(exog=series.exog[list(order)], exog_names=names, after=after)
+
+
+def _values_held_back(fit: FitResult) -> int:
+    """As many as the fit conditioned on, so that on its own data the rows are its own."""
+    if not fit._rows_lost and not len(fit._outlier_times):
+        replicates = fit._data.replicates
+        starts = np.cumsum([0, *(replicates["lengths"] if replicates else ())])
+        return int(fit._row_times[0] - starts[starts <= fit._row_times[0]][-1])
+    settings = fit._settings
+    weights = len(settings["design"]["threshold_weights"]) or 1
+    has_delay = fit.model.upper is not None and not fit._by_time
+    return max(settings["hold_back"] or 0, (max(settings["delays"]) + weights - 1) * has_delay)

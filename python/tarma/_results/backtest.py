@@ -1,0 +1,125 @@
+"""The results of a backtest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.numbers import Floats
+from .._running.optional import require
+from .report import Report, Reportable, fields_dict, jsonable, shortened, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BacktestResult(Reportable):
+    """What `backtest` found. Each mapping is by the name of the model.
+
+    Attributes
+    ----------
+    rmse, mae, coverage
+        By horizon from 1: the root mean squared error, the mean absolute error, and the share of
+        values within the band. All models are scored on the same values, of which there are
+        ``counts``. A model that failed at every origin has NaN, and costs the others nothing.
+    origins
+        The label, or position, of the last value that each fit saw.
+    forecasts, lower, upper, actual
+        In shape ``(origins, steps)``. NaN lies beyond the series, and where a model failed.
+    errors
+        For each model that failed somewhere, the reason by origin.
+    seed
+        ``rng=result.seed`` repeats the backtest.
+    """
+
+    names: tuple[Any, ...]
+    rmse: dict[Any, Floats]
+    mae: dict[Any, Floats]
+    coverage: dict[Any, Floats]
+    counts: NDArray[np.int64]
+    origins: Any
+    forecasts: dict[Any, Floats]
+    lower: dict[Any, Floats]
+    upper: dict[Any, Floats]
+    actual: Floats
+    errors: dict[Any, dict[Any, str]]
+    steps: int
+    window: int | None
+    level: float
+    seed: int
+    name: Any
+    _values: Floats
+    _labels: Any
+    _positions: NDArray[np.int64]
+    _remarks: tuple[str, ...]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of the scores, with a row for each model and horizon."""
+        pandas = require("pandas", "to_frame()")
+        return pandas.DataFrame(self._rows()).set_index(["model", "horizon"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result, ready for JSON. ``"scores"`` is the table of `to_frame`."""
+        names = "name steps window level seed origins actual forecasts lower upper errors"
+        return fields_dict(self, names) | {"scores": jsonable(self._rows())}
+
+    def plot(self, kind: str = "forecasts", ax: Axes | None = None, *, horizon: int = 1) -> Axes:
+        """Draws the ``"forecasts"`` at one ``horizon`` beside the series, or a score by horizon:
+        ``"rmse"``, ``"mae"`` or ``"coverage"``."""
+        from .._plots import backtest
+
+        return backtest.draw(self, kind, ax, horizon)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"model": name, "horizon": h + 1}
+            | {score: getattr(self, score)[name][h] for score in ("rmse", "mae", "coverage")}
+            | {"count": self.counts[h]}
+            for name in self.names
+            for h in range(self.steps)
+        ]
+
+    def _report(self) -> Report:
+        ends = self.origins[[0, -1]]
+        first, last = ends.astype(str) if getattr(ends, "nlevels", 1) == 1 else ends
+        facts = [
+            ("Origins", f"{len(self.origins)}, from {first} to {last}"),
+            ("Fitted to", f"the last {self.window} values" if self.window else "all values so far"),
+            ("Band", f"{100 * self.level:g}%"),
+        ]
+        rows, hidden = shortened(sorted(self._rows(), key=lambda row: row["horizon"]))
+        table = [["model", "horizon", "RMSE", "MAE", "coverage", "count"]]
+        table += [
+            [
+                str(row["model"]),
+                str(row["horizon"]),
+                *(
+                    ["-"] * 4
+                    if np.isnan(row["rmse"])
+                    else [
+                        f"{row['rmse']:#.4g}",
+                        f"{row['mae']:#.4g}",
+                        f"{row['coverage']:.1%}",
+                        str(row["count"]),
+                    ]
+                ),
+            ]
+            for row in rows
+        ]
+        notes = [f"{hidden} more rows are in to_frame()."] if hidden else []
+        notes += [self._describe_failures(name) for name in self.errors]
+        return Report(titled("Backtest", self.name), facts, table, [*notes, *self._remarks])
+
+    def _describe_failures(self, name: Any) -> str:
+        failures = self.errors[name]
+        origin, reason = next(iter(failures.items()))
+        extent = (
+            "every origin, so it is not scored"
+            if len(failures) == len(self.origins)
+            else f"{len(failures)} of the origins, which are left out of every model's scores"
+        )
+        return f"{name} failed at {extent}. At {origin}: {reason}."

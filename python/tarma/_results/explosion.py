@@ -1,0 +1,29 @@
+"""Says that a model runs away, and in which regime."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .fit import FitResult
+
+REMEDY = "Transform the series, as by logarithms or differences, or fit other terms."
+
+
+def blame(fit: FitResult, explosive: Sequence[int]) -> str:
+    """Such as "The lower regime is explosive"."""
+    names = list(fit._regimes())
+    if len(names) == 1:
+        return "The model is explosive"
+    if not explosive:
+        return "Switching between the regimes is explosive"
+    *others, last = (names[regime] for regime in explosive)
+    if not others:
+        return f"The {last} regime is explosive"
+    return f"The {', '.join(others)} and {last} regimes are explosive"
+
+
+def format_share(share: float) -> str:
+    """Never rounds a few paths to none."""
+    return f"{share:.0%}" if share >= 0.01 else f"{100 * share:.1g}%"

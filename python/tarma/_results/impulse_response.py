@@ -1,0 +1,120 @@
+"""The response of a fitted model to a shock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._input.numbers import Floats
+from .._options import checks
+from .._running.optional import require
+from .._running.progress import ProgressBar
+from .report import Report, Reportable, fields_dict, shortened, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .fit import FitResult
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ImpulseResponse(Reportable):
+    """What `FitResult.impulse_response` found. Entry h of a response is h steps after the shock.
+
+    Attributes
+    ----------
+    mean
+        The mean response over the histories. It starts at ``shock``.
+    lower, upper
+        The ``band`` of the share ``level``. That of the ``"estimates"`` is for the mean, and is
+        infinite where too many plausible coefficients explode. That of the ``"histories"`` holds
+        their responses at the estimated coefficients, so in a linear model it has no width.
+    responses
+        That of each history, in shape ``(histories, steps + 1)``.
+    regime
+        The regime in which the shock falls, from 0 for the lowest, or None for any.
+    seed
+        ``rng=response.seed`` repeats it.
+    """
+
+    mean: Floats
+    lower: Floats
+    upper: Floats
+    responses: Floats
+    shock: float
+    regime: int | None
+    band: str
+    level: float
+    seed: int
+    name: Any
+    _regime_name: str | None
+    _has_regimes: bool
+    _notes: tuple[str, ...]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of the mean and the band, with a row for each horizon from 0."""
+        columns = {"mean": self.mean, "lower": self.lower, "upper": self.upper}
+        return require("pandas", "to_frame()").DataFrame(columns).rename_axis("horizon")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result without the response of each history, ready for JSON."""
+        return fields_dict(self, "name mean lower upper shock regime band level seed")
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the response and its band. Several on the same axes get different styles."""
+        from .._plots import dynamics
+
+        return dynamics.impulse_response(self, ax)
+
+    def _describe_shock(self) -> str:
+        where = "" if self._regime_name is None else f" in the {self._regime_name} regime"
+        return f"{self.shock:+.4g}{where}"
+
+    def _describe_band(self) -> str:
+        kind = "confidence, given the threshold" if self.band == "estimates" else "of the histories"
+        return f"{100 * self.level:g}% {kind if self._has_regimes else kind.partition(',')[0]}"
+
+    def _report(self) -> Report:
+        horizons, hidden = shortened(range(len(self.mean)))
+        columns = np.column_stack([self.mean, self.lower, self.upper])
+        table = [["horizon", "mean", "lower", "upper"]]
+        table += [[str(h), *(f"{value:#.4g}" for value in columns[h])] for h in horizons]
+        facts = [
+            ("Shock", self._describe_shock()),
+            ("Histories", str(len(self.responses))),
+            ("Band", self._describe_band()),
+        ]
+        notes = [f"{hidden} more horizons are in mean, lower and upper."] if hidden else []
+        return Report(titled("Impulse response", self.name), facts, table, [*notes, *self._notes])
+
+
+def run_impulse_response(
+    fit: FitResult, options: dict[str, Any], regime: Any, progress: bool | None
+) -> ImpulseResponse:
+    names = list(fit._regimes())
+    if isinstance(regime, str):
+        regime = names.index(checks.choice("regime, if not a number,", regime, tuple(names)))
+    elif regime is not None:
+        regime = checks.integer("regime", regime)
+    if options["band"] == "estimates":
+        options["covariance"] = np.ascontiguousarray(fit._original.cov_params(), float)
+    with ProgressBar(progress, "responses") as bar:
+        fields = _core.impulse_response(fit, options | {"regime": regime}, bar)
+    fields["responses"] = fields["responses"].reshape(-1, options["steps"] + 1)
+    notes = fit._explosion_notes()
+    if fit._data.variable is not None:
+        notes.append("The threshold variable keeps its observed values, whatever the shock.")
+    return ImpulseResponse(
+        **fields,
+        regime=regime,
+        band=options["band"],
+        level=options["level"],
+        seed=options["seed"],
+        name=fit.name,
+        _regime_name=None if regime is None or len(names) == 1 else names[regime],
+        _has_regimes=len(names) > 1,
+        _notes=tuple(notes),
+    )

@@ -1,0 +1,84 @@
+"""Where a model goes without errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._input.numbers import Floats
+from .._input.series import read_column
+from .._options.checks import is_several
+from .report import Report, Reportable, fields_dict, shortened, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEANINGS = {
+    "fixed point": "a fixed point: only the errors keep the series moving",
+    "limit cycle": "a limit cycle: the series cycles even without errors",
+    "divergence": "divergence: the series grows without bound",
+    "aperiodic": "aperiodic: bounded, with no period up to 2,000 after a million steps",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Skeleton(Reportable):
+    """What `FitResult.skeleton` or `Model.skeleton` found.
+
+    Attributes
+    ----------
+    values
+        The first steps without errors. They end early if they pass 1e300.
+    kind
+        ``"fixed point"``, ``"limit cycle"``, ``"divergence"``, or ``"aperiodic"`` for chaos, a
+        period above 2,000 or very slow convergence. It does not depend on the number of steps.
+    cycle
+        One period, from its least value on. A fixed point has one value, and the other kinds none.
+    """
+
+    values: Floats
+    kind: str
+    cycle: Floats
+    name: Any
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def period(self) -> int | None:
+        """In steps: 1 for a fixed point, and None if the values never repeat."""
+        return len(self.cycle) or None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result, ready for JSON."""
+        return fields_dict(self, "name kind period cycle values")
+
+    def plot(self, kind: str = "path", ax: Axes | None = None) -> Axes:
+        """Draws the ``"path"`` over the steps, or its ``"phase"``: each value against the last."""
+        from .._plots import dynamics
+
+        return dynamics.skeleton(self, kind, ax)
+
+    def _swings(self) -> int:
+        """How often a cycle rises through its mean."""
+        above = (self.cycle > self.cycle.mean()).tolist()
+        return sum(now and not above[step - 1] for step, now in enumerate(above))
+
+    def _report(self) -> Report:
+        facts = [("Ends in", _MEANINGS[self.kind])]
+        if self.kind == "fixed point":
+            facts.append(("Value", f"{self.cycle[0]:.6g}"))
+        elif self.kind == "limit cycle":
+            period, swings = len(self.cycle), self._swings()
+            detail = f", in {swings} swings of {period / swings:.3g} on average" * (swings > 1)
+            shown, hidden = shortened(self.cycle.tolist())
+            facts.append(("Period", f"{period} steps{detail}"))
+            facts.append(("Cycle", ", ".join(f"{v:.5g}" for v in shown) + ", ..." * (hidden > 0)))
+        return Report(titled("Skeleton", self.name), facts, (), self._notes)
+
+
+def read_start(start: Any) -> Floats | None:
+    if start is None:
+        return None
+    values: Floats = read_column(start if is_several(start) else [start], "start").values
+    if not len(values):
+        raise ValueError("start is empty. Give the values to start from, the latest last")
+    return values
