@@ -62,6 +62,8 @@ def test_the_reference_names_everything_public():
     ("name", "data", "expected", "figures"),
     [
         ("lynx", None, "3.31006", 3),
+        ("nino", None, "2012-06", 1),
+        ("sunspots", None, "89, from 1899 to 1987", 1),
         ("unit_root", None, "evidence of a threshold", 0),
         ("plodia", "plodia_laughton_knell", "12 of 12 series", 1),
     ],
