@@ -98,6 +98,20 @@ def test_the_estimates_stay_those_of_the_fit():
     assert_array_equal(applied.apply(X[:200]).resid, fit.apply(X[:200]).resid)
 
 
+def test_one_regime_chosen_by_bic_ignores_its_variable():
+    fit = tarma.fit(RAIN, n_regimes="bic", threshold_variable=HEAT, delay=0)
+    assert not fit.boundaries
+    forecast = fit.apply(RAIN, threshold_variable=HEAT).forecast(1, threshold_variable=[0.0])
+    assert forecast.mean == pytest.approx(fit.params @ [1, RAIN[-1]])
+
+
+def test_a_few_equal_values_can_run_away_and_be_plotted():
+    assert (
+        tarma.fit(tarma.datasets.lynx()).apply([-500, -500]).forecast(9, rng=0).runaway_share > 0.5
+    )
+    assert tarma.fit(X).apply(np.ones(10)).plot("density").lines[0].get_label() == "model"
+
+
 def test_bad_data():
     plain, wet = tarma.fit(X, 2), tarma.fit(X, exog={"rain": RAIN})
     for call, message in [

@@ -101,6 +101,14 @@ def test_the_band_of_the_estimates_is_that_of_the_first_coefficient(options, reg
     assert_allclose(band, fit.conf_int(0.8)[row], atol=0.3 * fit.bse[row])
 
 
+def test_no_band_from_a_covariance_lost_to_rounding():
+    fit, raised = tarma.fit(X), tarma.fit(X + 1e9)
+    with pytest.raises(ValueError, match="Subtract its level"):
+        raised.impulse_response(2)
+    responses = [each.impulse_response(2, n_paths=20, **HISTORIES).mean for each in (fit, raised)]
+    assert_allclose(*responses, atol=1e-3)
+
+
 def test_explosive_draws_leave_the_band_open():
     walk = np.cumsum(autoregression(3, 20, 0.0))
     fit = tarma.fit(walk, n_regimes=1)

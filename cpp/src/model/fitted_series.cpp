@@ -35,18 +35,35 @@ FittedSeries::FittedSeries(const FitResult& fit, const Observations& data, Monit
   check_design_options(shared);
   terms_ = covariate_terms(shared, fit.intercept);
   check_columns();
-  find_parts();
+  read_coefficients();
   find_times();
-  for (const double value : data.x) {
-    lowest_ = std::fmin(lowest_, value);
-    highest_ = std::fmax(highest_, value);
+  find_range();
+}
+
+void FittedSeries::read_coefficients() {
+  model_ = Recursion(fit_.model);
+  if (!fit_.by_time) {
+    const auto variable = fit_.model.external ? data_.threshold_variable : data_.x;
+    model_.allow_ties(variable.first(std::min(variable.size(), data_.x.size())));
   }
-  if (lowest_ > highest_) {
+  parts_.clear();
+  find_parts();
+}
+
+void FittedSeries::find_range() {
+  double lowest = INFINITY;
+  double highest = -INFINITY;
+  for (const double value : data_.x) {  // a NaN compares false, and is passed over
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+  }
+  if (lowest > highest) {
     throw InvalidSeries("the series has no values. Pass the series that was fitted");
   }
-  if (!fit.by_time) {
-    const std::span<const double> variable = fit.model.external ? data.threshold_variable : data.x;
-    model_.allow_ties(variable.first(std::min(variable.size(), data.x.size())));
+  centre_ = std::midpoint(lowest, highest);
+  range_ = highest - lowest;
+  for (int regime = 0; regime < model_.regimes(); ++regime) {
+    range_ = std::max(range_, 4 * model_.equation(regime).sigma);
   }
 }
 

@@ -59,9 +59,13 @@ class FittedSeries {
   [[nodiscard]] bool reads_other_series() const {
     return !data_.exog.empty() || !data_.threshold_variable.empty();
   }
-  /// The middle and the width of the range of x.
-  [[nodiscard]] double centre() const { return lowest_ + range() / 2; }
-  [[nodiscard]] double range() const { return highest_ - lowest_; }
+  /// The middle and the width of the range of x. A few values may span less than the errors do, so
+  /// the width is at least four times their deviation.
+  [[nodiscard]] double centre() const { return centre_; }
+  [[nodiscard]] double range() const { return range_; }
+
+  /// Call it after the coefficients of the fit have changed. It does not read all the data again.
+  void read_coefficients();
 
   /// For `count` times from `first` on, which may pass the end of the part.
   [[nodiscard]] Inputs inputs(const Part& part, Index first, Index count) const;
@@ -76,6 +80,7 @@ class FittedSeries {
   void check_columns() const;
   void find_parts();
   void find_times();
+  void find_range();
   /// NaN outside the part, save for the future of the last.
   [[nodiscard]] double read(std::span<const double> column, const Part& part, Index t) const;
   [[nodiscard]] double value_of(const CovariateTerm& term, const Part& part, Index t) const;
@@ -87,8 +92,8 @@ class FittedSeries {
   std::vector<CovariateTerm> terms_;  ///< All but the constants of the replicates.
   std::vector<Part> parts_;
   std::vector<Index> times_;
-  double lowest_ = INFINITY;
-  double highest_ = -INFINITY;
+  double centre_ = 0.0;
+  double range_ = 0.0;
 };
 
 /// What Noise::draw takes: nothing for Gaussian errors, or else the residuals on the scale of the

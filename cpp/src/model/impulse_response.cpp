@@ -109,11 +109,14 @@ std::vector<double> drawn_responses(const FitResult& fit, const Observations& da
   const std::vector<double> at_estimates =
       experiment.rough_mean(FittedSeries(fit, data, monitor), length);
   std::vector<double> responses = zeros(coefficient_draws * length, monitor);
-  parallel_for(coefficient_draws, threads, monitor, [&](Index i, int /*worker*/) {
-    FitResult other = fit;
-    draws.draw(Noise(experiment.seed, -1 - i), other);
-    const std::vector<double> drawn =
-        experiment.rough_mean(FittedSeries(other, data, monitor), length);
+  // Each worker changes its own copy of the fit, which is as large as the data.
+  std::vector<std::optional<FitResult>> fits(threads);
+  std::vector<std::optional<FittedSeries>> series(threads);
+  parallel_for(coefficient_draws, threads, monitor, [&](Index i, int worker) {
+    if (!series[worker]) series[worker].emplace(fits[worker].emplace(fit), data, monitor);
+    draws.draw(Noise(experiment.seed, -1 - i), fits[worker].value());
+    series[worker].value().read_coefficients();
+    const std::vector<double> drawn = experiment.rough_mean(series[worker].value(), length);
     const Index finite = std::min(std::ssize(drawn), std::ssize(at_estimates));
     const double beyond = i % 2 == 0 ? 1e300 : -1e300;
     for (Index h = 0; h < length; ++h) {
@@ -144,6 +147,12 @@ ImpulseResponse impulse_response(const FitResult& fit, const Observations& data,
   const std::uint64_t seed = split_mix(result.seed, std::uint64_t{4});
   // In a linear model the innovations cancel, and so they do where the regime comes from outside.
   const bool cancel = series.model().regimes() == 1 || fit.model.external;
+  const bool of_estimates = options.band == ImpulseBand::estimates;
+  if (of_estimates && !cancel && std::abs(series.centre()) > 1e6 * series.range()) {
+    throw InvalidSeries(
+        "the series lies so far from 0 that rounding hides the covariance of its constants and AR "
+        "terms. Subtract its level and fit again, or ask for the band of the histories");
+  }
   const Experiment experiment{choose_histories(series, steps, options.regime, options.max_histories,
                                                Noise(seed, 0), monitor),
                               noise_pool(estimated, options.innovations),
@@ -156,7 +165,6 @@ ImpulseResponse impulse_response(const FitResult& fit, const Observations& data,
   const Index count = std::ssize(experiment.histories);
   const Index length = steps + 1;
   const int threads = thread_count(options.n_threads);
-  const bool of_estimates = options.band == ImpulseBand::estimates;
   result.responses = zeros(count * length, monitor);
   monitor.expect(count + (of_estimates ? coefficient_draws : 0));
   parallel_for(count, threads, monitor, [&](Index i, int /*worker*/) {

@@ -31,7 +31,7 @@ def impulse_response(response: ImpulseResponse, ax: Axes | None) -> Axes:
     ax.locator_params(axis="x", integer=True)
     xlabel = f"steps after the shock (band: {response._describe_band()})"
     # A few explosive coefficients can widen a band until it flattens the response.
-    reach = 4 * max(np.abs(drawn.get_ydata()).max() for drawn in ax.lines)
+    reach = 4 * max(np.abs(drawn.get_ydata()).max() for drawn in ax.lines) or 1
     title = titled("Impulse response", response.name)
     return finish(ax, title, xlabel, "response", (-reach, reach))
 

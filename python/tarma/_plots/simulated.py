@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .._results.fit import FitResult
 
 _LONGEST_WINDOW = 256
-_MOST_SMOOTHED = 100_000
+_MOST_SMOOTHED = 20_000
 
 
 def spectrum(fit: FitResult, ax: Axes | None) -> Axes:

@@ -15,6 +15,7 @@ from .._input.numbers import Floats
 from .._input.replicates import Replicates
 from .._input.series import Series, as_series
 from .._options import checks
+from .._options.fit import is_time
 from .fit import FitResult
 from .report import Report, format_threshold, titled
 
@@ -85,7 +86,8 @@ def apply_fit(
 ) -> AppliedFit:
     fitted, design = fit._data, fit._settings["design"]
     missing = design["missing"] if missing is None else missing
-    if fit._by_time and isinstance(threshold_variable, str) and threshold_variable == "time":
+    # BIC may have chosen one regime, which needs no variable.
+    if fit.model.upper is None or (is_time(threshold_variable) and fit._by_time):
         threshold_variable = None
     _check_given("threshold_variable", fitted.variable, threshold_variable)
     _check_given("exog", fitted.exog, exog)

@@ -102,6 +102,8 @@ def run_forecast(
     steps, data = options["steps"], fit._data
     if not 1 <= steps <= _core.MAX_SIMULATED:
         raise ValueError(f"steps must be from 1 to {_core.MAX_SIMULATED}, but is {steps}")
+    if fit.model.upper is None:  # BIC may have chosen one regime, which needs no variable
+        threshold_variable = None
     fields = _core.forecast(
         fit,
         _whole_variable(fit, threshold_variable, steps),
@@ -161,8 +163,7 @@ def _whole_variable(fit: FitResult, future: Any, steps: int) -> Floats | None:
         return np.concatenate([data.variable, needed])
     if future is not None:
         setter = "time sets the regime" if fit._by_time else "the series sets its own regime"
-        reason = "this fit has one regime" if fit.model.upper is None else f"{setter} in this fit"
-        raise ValueError(f"{reason}. Leave threshold_variable out")
+        raise ValueError(f"{setter} in this fit. Leave threshold_variable out")
     return None
 
 
