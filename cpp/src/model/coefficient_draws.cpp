@@ -14,9 +14,9 @@ using Eigen::VectorXd;
 /// The coefficients of one regime that switch, or those that do not, in the order of params.
 std::vector<double*> coefficients_of(FitResult& fit, std::size_t number, bool switching) {
   Model& model = fit.model;
-  Regime& regime = number == 0                     ? model.lower
+  Regime& regime = number == 0 || !model.upper     ? model.lower
                    : number <= model.middle.size() ? model.middle[number - 1]
-                                                   : model.upper.value();
+                                                   : *model.upper;
   // A linear model lists all its terms as the one regime's.
   const auto is_wanted = [&](bool switches) { return (switches || !model.upper) == switching; };
   const Switching& switches = fit.design.switching;

@@ -28,8 +28,8 @@ void Inputs::fill_gaps() {
   }
 }
 
-FittedSeries::FittedSeries(const FitResult& fit, const Observations& data, Monitor& monitor)
-    : fit_(fit), data_(data), monitor_(monitor), model_(fit.model) {
+FittedSeries::FittedSeries(const FitResult& fit, Observations data, Monitor& monitor)
+    : fit_(fit), data_(std::move(data)), monitor_(monitor), model_(fit.model) {
   DesignOptions shared = fit.design;
   shared.replicates.clear();
   check_design_options(shared);

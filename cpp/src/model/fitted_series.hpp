@@ -44,7 +44,7 @@ class FittedSeries {
   };
 
   /// Checks that the data suit the fit. The columns beside x may go on into the future.
-  FittedSeries(const FitResult& fit, const Observations& data, Monitor& monitor);
+  FittedSeries(const FitResult& fit, Observations data, Monitor& monitor);
   FittedSeries(const FittedSeries&) = delete;  // paths point to its model
   FittedSeries& operator=(const FittedSeries&) = delete;
   ~FittedSeries() = default;

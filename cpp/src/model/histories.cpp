@@ -52,8 +52,8 @@ std::vector<History> thinned(const std::vector<History>& all, Index count, Noise
   std::vector<History> kept;
   for (Index i = 0; i < count; ++i) {
     const Index first = i * size / count;
-    const auto width = static_cast<double>((i + 1) * size / count - first);
-    kept.push_back(all[first + static_cast<Index>(noise.uniform() * width)]);
+    const Index width = (i + 1) * size / count - first;
+    kept.push_back(all[first + static_cast<Index>(noise.uniform() * static_cast<double>(width))]);
   }
   return kept;
 }
