@@ -1,6 +1,6 @@
-"""The size and power of each bootstrap when the errors are not as the paper assumes.
+"""The size and power of each bootstrap when the series is not as the paper assumes.
 
-python bench/choosing.py [--n-series 4000]
+python bench/choosing.py [--n-series 2000]
 """
 
 import argparse
@@ -11,110 +11,93 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import tarma
 from timing import print_table
+from traps import BURN_IN, TEST, Design, ar, garch, model, scaled, variance_break
 
-BURN_IN = 200
-RESAMPLES = 199  # 5% of 199 + 1 is whole, so the level is exact
-LENGTHS = (50, 200, 1000)
-TESTS = [
-    {"bootstrap": bootstrap, "robust": robust}
-    for robust in (False, True)
-    for bootstrap in ("iid", "wild", "wild-normal", "fixed-regressor")
-]
-Shape = tuple[int, int]
-
-
-def garch(rng: np.random.Generator, shape: Shape) -> np.ndarray:
-    """GARCH(1,1) with coefficients 0.3 and 0.6, and unit variance."""
-    noise, variance = rng.normal(size=shape), np.ones(shape[0])
-    for column in noise.T:
-        column *= np.sqrt(variance)
-        variance = 0.1 + 0.3 * column**2 + 0.6 * variance
-    return noise
-
-
-def variance_break(rng: np.random.Generator, shape: Shape) -> np.ndarray:
-    """The standard deviation triples half way through the series."""
-    late = np.arange(shape[1]) >= (shape[1] + BURN_IN) // 2
-    return rng.normal(size=shape) * np.where(late, 3, 1) / np.sqrt(5)
-
-
-NOISES: dict[str, Callable[[np.random.Generator, Shape], np.ndarray]] = {
-    "constant variance": lambda rng, shape: rng.normal(size=shape),
-    "GARCH": garch,
-    "variance break": variance_break,
-    "heavy tails": lambda rng, shape: rng.standard_t(3, shape) / np.sqrt(3),
+LENGTHS = (100, 300)
+TESTS = {
+    "iid": {},
+    "wild, robust": {"bootstrap": "wild", "robust": True},
+    "rank": {"bootstrap": "rank"},
+    "fixed-regressor": {"bootstrap": "fixed-regressor"},
 }
 
 
-def low_counts(rng: np.random.Generator, shape: Shape, effect: float) -> np.ndarray:
-    """Poisson with mean 1 + 0.4 x[t-1], less effect * x[t-1] / 2 where x[t-1] > 2."""
-    counts = np.zeros(shape)
-    for t in range(1, shape[1]):
-        last = counts[:, t - 1]
-        counts[:, t] = rng.poisson(1 + (0.4 - effect / 2 * (last > 2)) * last)
-    return counts[:, BURN_IN:]
+def low_counts(slope_above_two: float) -> Design:
+    """Poisson with mean 1 + 0.4 x[t-1], or another slope where x[t-1] > 2."""
+
+    def draw(rng: np.random.Generator, n: int) -> np.ndarray:
+        counts = [0]
+        for _ in range(BURN_IN // 4 + n):
+            last = counts[-1]
+            counts.append(rng.poisson(1 + (slope_above_two if last > 2 else 0.4) * last))
+        return np.array(counts[-n:], dtype=float)
+
+    return draw
 
 
-def simulate(errors: str, n: int, n_series: int, effect: float) -> np.ndarray:
-    """AR(1) with 0.4, less `effect` where x[t-1] <= 0. A series in each column."""
-    rng = np.random.default_rng(zlib.crc32(repr((errors, n, effect)).encode()))
-    shape = n_series, BURN_IN + n
-    if errors == "low counts":
-        return low_counts(rng, shape, effect).T
-    model = tarma.Model(tarma.Regime(ar=[0.4 - effect]), tarma.Regime(ar=[0.4]))
-    return model.simulate(
-        n, size=n_series, burn_in=BURN_IN, innovations=NOISES[errors](rng, shape)
-    ).T
+def counted(scale: Callable[[np.ndarray], np.ndarray]) -> Design:
+    """A population that is linear on the log scale, seen through counting noise."""
+    population = ar(1.1, -0.5)
+    return lambda rng, n: scale(rng.poisson(np.exp(1.8 + 0.7 * population(rng, n))) * 1.0)
 
 
-def rejections(data: np.ndarray, **test: object) -> str:
-    panel = tarma.suplm_panel(
-        data, 1, n_resamples=RESAMPLES, adjust=None, rng=0, progress=False, **test
-    )
-    rate = 100 * np.mean([result.pvalue < 0.05 for result in panel.values()])
-    return f"{rate:.1f}" + (f" ({len(panel.errors)})" if panel.errors else "")
+# Each with the order at which it is tested.
+NULLS = {
+    "AR(1) with 0.6": (ar(0.6), 1),
+    "GARCH errors": (ar(0.4, noise=garch), 1),
+    "Variance break": (ar(0.4, noise=variance_break), 1),
+    "Heavy tails": (ar(0.4, noise=lambda rng, shape: rng.standard_t(3, shape)), 1),
+    "Skewed": (scaled(ar(0.7), lambda y: np.exp(0.6 * y)), 1),
+    "Rounded": (scaled(ar(0.5), np.round), 1),
+    "Floored": (scaled(ar(0.8), lambda y: np.maximum(y, -1.5)), 1),
+    "Low counts": (low_counts(0.4), 1),
+    "Population, raw counts": (counted(lambda counts: counts), 2),
+    "Population, square roots": (counted(np.sqrt), 2),
+    "Population, log(1 + count)": (counted(np.log1p), 2),
+}
+THRESHOLDS = {
+    "Normal errors": (model((0, -0.2), (0, 0.4)), 1),
+    "GARCH errors": (model((0, -0.2), (0, 0.4), garch), 1),
+    "Low counts": (low_counts(0.1), 1),
+}
 
 
-def rows(n_series: int, effect: float) -> Iterator[list[object]]:
-    for errors in (*NOISES, "low counts"):
-        for n in LENGTHS:
-            data = simulate(errors, n, n_series, effect)
-            yield [errors, n, *(rejections(data, **test) for test in TESTS)]
+def simulate(name: str, design: Design, n: int, n_series: int) -> np.ndarray:
+    rng = np.random.default_rng(zlib.crc32(repr((name, n)).encode()))
+    return np.column_stack([design(rng, n) for _ in range(n_series)])
+
+
+def rejected(data: np.ndarray, order: int, **test: object) -> np.ndarray:
+    """A series that cannot be tested is not rejected."""
+    panel = tarma.suplm_panel(data, order, adjust=None, rng=0, **TEST, **test)
+    return np.array([name in panel and panel[name].pvalue < 0.05 for name in panel.names])
+
+
+def rows(designs: dict[str, tuple[Design, int]], n_series: int) -> Iterator[list[object]]:
+    for name, (design, order) in designs.items():
+        sets = [simulate(name, design, n, n_series) for n in LENGTHS]
+        rates = ([rejected(data, order, **test).mean() for data in sets] for test in TESTS.values())
+        yield [name, *(", ".join(f"{100 * rate:.1f}" for rate in pair) for pair in rates)]
 
 
 def delay_search(n_series: int) -> Iterator[list[object]]:
     for n in LENGTHS:
-        data = simulate("constant variance", n, n_series, 0.0)
-        separate = [
-            [
-                result.pvalue
-                for result in tarma.suplm_panel(
-                    data, 1, delay, n_resamples=RESAMPLES, rng=0, progress=False
-                ).values()
-            ]
-            for delay in range(1, 5)
-        ]
-        yield [
-            n,
-            rejections(data, delay=range(1, 5)),
-            f"{100 * np.mean(np.min(separate, axis=0) < 0.05):.1f}",
-        ]
+        data = simulate("delays", ar(0.4), n, n_series)
+        one = rejected(data, 1, delay=range(1, 5))
+        least = np.any([rejected(data, 1, delay=delay) for delay in range(1, 5)], axis=0)
+        yield [n, f"{100 * one.mean():.1f}", f"{100 * least.mean():.1f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--n-series", type=int, default=4000)
+    parser.add_argument("--n-series", type=int, default=2000)
     n_series = parser.parse_args().n_series
     warnings.simplefilter("ignore", tarma.NonStationaryWarning)
-    names = [f"{'robust ' * test['robust']}{test['bootstrap']}" for test in TESTS]
-    print("Rejections in percent at the 5% level (and the series that could not be tested)")
-    print_table("Size", ["errors", "n", *names], rows(n_series, 0.0))
-    print_table("Power", ["errors", "n", *names], rows(n_series, 0.6))
-    print_table(
-        "Size over delays 1 to 4",
-        ["n", "one test", "least of four p-values"],
-        delay_search(n_series),
-    )
+    print(f"Rejections in percent at the 5% level, at n = {LENGTHS}")
+    print_table("Size", ["series", *TESTS], rows(NULLS, n_series))
+    print_table("Power", ["series", *TESTS], rows(THRESHOLDS, n_series))
+    header = ["n", "one test", "least of four p-values"]
+    print_table("Size over delays 1 to 4", header, delay_search(n_series))
 
 
 if __name__ == "__main__":

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import tarma
-from choosing import garch
 from scipy import signal
 from tarma import Model, Regime
 from timing import print_table
+from traps import garch
 
 BURN_IN = 200
 LENGTHS = (50, 100, 300)

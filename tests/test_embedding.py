@@ -68,7 +68,9 @@ def test_add_subdirectory(vendoring_host):
 
 
 def test_find_package(installed, tmp_path):
-    check_programs(build(tmp_path, CMAKE_PREFIX_PATH=installed, HOST_WITH_CHECKS=0, HOST_WITH_EIGEN=0))
+    check_programs(
+        build(tmp_path, CMAKE_PREFIX_PATH=installed, HOST_WITH_CHECKS=0, HOST_WITH_EIGEN=0)
+    )
 
 
 def test_cpp_and_python_give_the_same_resamples(vendoring_host, lynx, instruction_set):

@@ -3,6 +3,7 @@
 from . import _core, _public, datasets
 from ._asymptotic import asymptotic_critical_value, asymptotic_pvalue
 from ._backtest import backtest
+from ._cautions.caution import Caution
 from ._fit import fit
 from ._input.replicates import Replicates
 from ._model import Model, Regime
@@ -14,6 +15,7 @@ from ._results.fit import FitResult
 from ._results.forecast import Forecast
 from ._results.impulse_response import ImpulseResponse
 from ._results.panel import PanelResult
+from ._results.sensitivity import Sensitivity
 from ._results.skeleton import Skeleton
 from ._results.study import StudyResult
 from ._results.test import TestResult
@@ -28,6 +30,7 @@ __version__ = _core.VERSION
 __all__ = [
     "AppliedFit",
     "BacktestResult",
+    "Caution",
     "ConvergenceWarning",
     "Correlogram",
     "Diagnostics",
@@ -39,6 +42,7 @@ __all__ = [
     "PanelResult",
     "Regime",
     "Replicates",
+    "Sensitivity",
     "Skeleton",
     "StudyResult",
     "TestResult",

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import _core
+from .._cautions.caution import as_notes
 from .._input.clock import first_time
 from .._input.columns import Column, exog_names
 from .._input.numbers import Floats
@@ -78,7 +79,7 @@ class AppliedFit(FitResult):
             ends = ", ".join(map(format_threshold, self.boundaries))
             facts.insert(0, ("Regimes", f"by {self._describe_variable()}, divided at {ends}"))
         title = titled("A fit applied to other data", self.name)
-        return Report(title, facts, table if self.boundaries else (), self._explosion_notes())
+        return Report(title, facts, table if self.boundaries else (), as_notes(self.cautions))
 
 
 def apply_fit(

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._cautions.caution import Caution
+from .._cautions.of_fit import cautions_of
 from .._input.labels import label_at, labelled
 from .._input.numbers import Floats
 from .._input.series import Series
@@ -149,6 +152,11 @@ class FitResult(FitUses, Reportable):
         data = self._data
         return tuple(label_at(data, time) for time in self._outlier_times.tolist())
 
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """A bad value, an explosive regime, unequal variances, or a threshold at the edge."""
+        return cautions_of(self, self._explosion_notes)
+
     def cov_params(self) -> Floats:
         """The covariance matrix of ``params``, given the thresholds."""
         flat = fit_format_1.covariance(self) if self._covariance is None else self._covariance
@@ -222,7 +230,7 @@ class FitResult(FitUses, Reportable):
             self,
             "name param_names params bse threshold delay nobs ssr sigma2 aic bic converged "
             "on_boundary intercept cov_type thresholds ssr_profile resid boundaries regime sigmas "
-            "tvalues pvalues outliers",
+            "tvalues pvalues outliers cautions",
         ) | {"model": self.model.to_dict(), "variance": jsonable(self._settings["variance"])}
 
     @property

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._cautions.caution import as_notes
 from .._input.labels import label_at
 from .._options.design import describe_covariates, describe_variable
 from .report import Report, format_threshold, shortened, titled
 
 if TYPE_CHECKING:
-    from .fit import FitResult, Profile
+    from .fit import FitResult
 
 
 def report(fit: FitResult) -> Report:
@@ -29,7 +30,7 @@ def report(fit: FitResult) -> Report:
     columns = np.column_stack([fit.params, fit.bse, fit.conf_int()])
     for name, row in zip(fit.param_names, columns, strict=True):
         table.append([name, *(f"{v:.4f}" if 1e-4 < abs(v) < 1e6 else f"{v:.2e}" for v in row)])
-    notes = [*troubles(fit), *_edge_notes(fit), *_flat_notes(fit), *fit._explosion_notes()]
+    notes = [*troubles(fit), *as_notes(fit.cautions), *_flat_notes(fit)]
     return Report(titled(_title(fit), fit.name), facts, table, notes)
 
 
@@ -133,26 +134,6 @@ def _outlier_facts(fit: FitResult) -> Iterator[tuple[str, str]]:
     text += f" and {more} more" if more else ""
     rest = "; rows that have one as a lag are left out"
     yield "Outliers", f"{len(times) + more}, at {text}{rest}" if times else "none"
-
-
-def _edge_notes(fit: FitResult) -> Iterator[str]:
-    word = "break" if fit._by_time else "threshold"
-    searches = zip(fit.model.boundaries, fit._profiles, strict=False)
-    for j, (threshold, profile) in enumerate(searches, 1):
-        if threshold in (profile.thresholds[0], profile.thresholds[-1]):
-            which = f"{word.capitalize()} {j}" if fit.model.middle else f"The best {word}"
-            yield f"{which} {_describe_edge(threshold, profile)}"
-
-
-def _describe_edge(threshold: float, profile: Profile) -> str:
-    if len(profile.thresholds) == 1:
-        return "was the only usable candidate, so it lies at both edges of the range searched."
-    side = "lower" if threshold == profile.thresholds[0] else "upper"
-    remedy = "a smaller trim or fewer terms" if profile.skipped else "a smaller trim"
-    return (
-        f"lies at the {side} edge of the range searched, so a better one may lie beyond. "
-        f"Try {remedy}."
-    )
 
 
 def _flat_notes(fit: FitResult) -> Iterator[str]:

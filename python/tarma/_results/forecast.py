@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _core
+from .._cautions.caution import Caution, as_notes
+from .._cautions.of_fit import cautions_of
 from .._input.future import forecast_labels, future_exog, future_variable
 from .._input.labels import labelled, last_axis
 from .._input.numbers import Floats
@@ -53,6 +56,15 @@ class Forecast(Reportable):
     runaway_share: float = 0.0
     _blame: str = ""
     _remarks: tuple[str, ...] = ()
+    _fit: FitResult | None = None
+
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Those of the fit. If these paths run away, the one about an explosive regime says so."""
+        fit = self._fit
+        return cautions_of(
+            fit, (self if self.runaway_share or fit is None else fit)._explosion_notes
+        )
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of the mean and the band, with a row for each step."""
@@ -63,7 +75,7 @@ class Forecast(Reportable):
 
     def to_dict(self) -> dict[str, Any]:
         """The result without its paths, ready for JSON."""
-        return fields_dict(self, "name mean lower upper level runaway_share seed") | {
+        return fields_dict(self, "name mean lower upper level runaway_share seed cautions") | {
             "times": jsonable(self._times)
         }
 
@@ -92,7 +104,7 @@ class Forecast(Reportable):
         table += [[str(times[step]), *(f"{v:#.5g}" for v in columns[step])] for step in steps]
         facts = [("Band", f"{100 * self.level:g}%"), ("Paths", str(len(self.paths)))]
         notes = [f"{hidden} more steps are in mean, lower and upper."] if hidden else []
-        notes += [*self._explosion_notes(), *self._remarks]
+        notes += [*as_notes(self.cautions), *self._remarks]
         return Report(titled("Forecast", self.name), facts, table, notes)
 
 
@@ -133,6 +145,7 @@ def run_forecast(
         runaway_share=share,
         _blame=blame(fit, explosive) if share else "",
         _remarks=tuple(_remarks(fit)),
+        _fit=fit,
     )
 
 

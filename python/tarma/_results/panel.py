@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._running.optional import require
 from .report import Report, Reportable, format_pvalue, format_threshold, jsonable, shortened
 from .test import TestResult
 from .test_summary import describe_terms
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _COLUMN_TYPES = {
     "statistic": "float64",
@@ -22,6 +25,7 @@ _COLUMN_TYPES = {
     "stationary": "boolean",
     "error": "object",
     "n_lost": "Int64",
+    "cautions": "object",
 }
 _ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg", None: "none"}
 
@@ -61,7 +65,10 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         return len(self._results)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for every series. Those not tested have an ``error``."""
+        """A pandas DataFrame with a row for every series. Those not tested have an ``error``.
+
+        ``cautions`` lists their kinds. The messages are in ``panel[name].cautions``.
+        """
         pandas = require("pandas", "to_frame()")
         index = pandas.Index(self.names, name="series", tupleize_cols=False)
         rows = [self._row(name) for name in self.names]
@@ -72,12 +79,19 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         rows = [{"name": name, **self._row(name)} for name in self.names]
         return {"adjust": self.adjust, "seed": self.seed, "series": jsonable(rows)}
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the p-value of each series, before and after the adjustment."""
+        from .._plots import panel
+
+        return panel.draw(self, ax)
+
     def _row(self, name: Any) -> dict[str, Any]:
         result = self._results.get(name)
         row = {column: getattr(result, column, None) for column in _COLUMN_TYPES}
         return row | {
             "pvalue_adjusted": self.pvalues_adjusted.get(name),
             "error": self.errors.get(name),
+            "cautions": None if result is None else _kinds(result),
         }
 
     def _report(self) -> Report:
@@ -102,6 +116,9 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
             ]
             for name, result in shown
         ]
+        if any(result.cautions for _, result in shown):
+            for row, kinds in zip(table, ["cautions", *(_kinds(r) for _, r in shown)], strict=True):
+                row.append(kinds or "-")
         return Report("Sup-LM tests of a panel", facts, table if shown else (), self._notes(hidden))
 
     def _hypotheses(self) -> list[tuple[str, str]]:
@@ -124,6 +141,8 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
         notes = [f"Not tested, {name}: {reason}" for name, reason in errors]
         if hidden := hidden_results + hidden_errors:
             notes.append(f"{hidden} more series are in to_frame().")
+        if any(result.cautions for result in shortened(list(self._results.values()))[0]):
+            notes.append("panel[name].cautions explains each caution, and what allows for it.")
         if unreliable := sum(not result.stationary for result in self._results.values()):
             notes.append(
                 f"In {unreliable} series the null is not stationary, so the p-value is unreliable."
@@ -137,3 +156,7 @@ class PanelResult(Reportable, Mapping[Any, TestResult]):
                 f"0.05. Raise n_resamples above {20 * len(self)}, or use adjust='bh'."
             )
         return notes
+
+
+def _kinds(result: TestResult) -> str:
+    return ", ".join(dict.fromkeys(caution.kind for caution in result.cautions))

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._cautions.caution import Caution
+
 _WIDTH = 80
 _MOST_ROWS = 40
 
@@ -129,6 +131,8 @@ def jsonable(value: Any) -> Any:
         return [jsonable(item) for item in value]
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM":
         return value.astype(str).tolist()
+    if isinstance(value, Caution):
+        return value.to_dict()
     if hasattr(value, "tolist"):
         return jsonable(value.tolist())
     return value.isoformat() if hasattr(value, "isoformat") else str(value)

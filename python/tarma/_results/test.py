@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from .. import _core
+from .._cautions.caution import Caution
+from .._cautions.of_test import cautions_of
 from .._input.labels import label_at
 from .._input.numbers import Floats
 from .._input.series import Series
@@ -19,6 +21,7 @@ from .._options.test import TestSettings, with_defaults
 from .._warnings import NOT_STATIONARY
 from . import test_summary
 from .report import Report, Reportable, fields_dict
+from .sensitivity import Sensitivity, run_sensitivity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -183,6 +186,33 @@ class TestResult(Reportable):
             level: _core.asymptotic_critical_value(level, self.df, self.trim) for level in _LEVELS
         }
 
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """What else could explain a rejection at 5%, or make the p-value unreliable.
+
+        Each `Caution` names a likely cause, where it is, and the options that allow for it.
+        """
+        return cautions_of(self)
+
+    def sensitivity(
+        self, *, n_resamples: int | None = None, progress: bool | None = None
+    ) -> Sensitivity:
+        """Reruns the test under each defence against a false rejection.
+
+        They are the wild bootstrap with the robust statistic, the rank bootstrap, a season, a
+        trend, a shift in level, outliers skipped and a higher order, where each is relevant. The
+        ``pvalue`` of the result is the largest. The reruns draw from this test's seed, and by
+        default have as many resamples.
+
+        Examples
+        --------
+        >>> result = tarma.suplm_test(tarma.datasets.nino12(), 2, n_resamples=999, rng=1)
+        >>> table = result.sensitivity()
+        >>> list(table.pvalues)[:4], table.pvalue >= result.pvalue
+        (['as run', 'robust and wild', 'rank', 'season'], True)
+        """
+        return run_sensitivity(self, n_resamples, progress)
+
     def to_dict(self) -> dict[str, Any]:
         """The result, ready for JSON. ``seed`` stands in for the null distribution."""
         return fields_dict(
@@ -190,7 +220,7 @@ class TestResult(Reportable):
             "name statistic pvalue pvalue_interval pvalue_asymptotic critical_values threshold "
             "order delay nobs thresholds lm_path delay_statistics trim bootstrap robust null_fit "
             "n_resamples n_failed stationary seed boundaries df n_lost stopped on_boundary "
-            "regulated null_params",
+            "regulated null_params cautions",
         ) | {"null_model": self.null_model.to_dict()}
 
     def plot(self, kind: Literal["path", "bootstrap"] = "path", ax: Axes | None = None) -> Axes:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._cautions.caution import as_notes
 from .._options.design import describe_covariates, describe_variable
+from .._warnings import NOT_STATIONARY
 from .report import Report, format_pvalue, format_threshold, titled
 
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ def report(result: TestResult) -> Report:
         ("Critical values", ", ".join(critical) or "withheld, since the bootstrap stopped early"),
     ]
     title = _TITLES.get(result._kind, "Sup-LM test for a threshold")
-    notes = [*_verdict(result), *_remarks(result)]
+    notes = [*_verdict(result), *as_notes(result.cautions), *_remarks(result)]
     return Report(titled(title, result.name), [fact for fact in facts if fact[1]], notes=notes)
 
 
@@ -175,6 +177,6 @@ def _remarks(result: TestResult) -> list[str]:
             "The null was fitted by exact maximum likelihood, with which the asymptotic "
             "p-value is too small for persistent series."
         )
-    if not result.stationary:
-        notes.append(result._not_stationary())
+    if not result.stationary and not any(NOT_STATIONARY in c.message for c in result.cautions):
+        notes.append(NOT_STATIONARY if result.cautions else result._not_stationary())
     return notes

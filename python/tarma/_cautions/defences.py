@@ -1,0 +1,143 @@
+"""The changes to a test that allow for each other cause of a rejection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from . import patterns
+from .caution import FAILURES, listed, place, suspect_value
+from .diagnosis import Diagnosis
+from .of_scale import counts_behind
+from .outliers import untouched
+from .rerun import Call, season_option, step_times
+
+if TYPE_CHECKING:
+    from .._results.test import TestResult
+
+# A needless defence costs only a little power, so weaker signs call for one than for a caution.
+_LEVEL = 0.1
+
+
+class Defence(NamedTuple):
+    name: str
+    against: str  # to follow "allowing for"
+    options: str
+    call: Call | str  # or why there is none
+
+
+def defences(result: TestResult) -> list[Defence]:
+    call = Call.of(result)
+    with np.errstate(all="ignore"):
+        found = [*_of_the_bootstrap(result, call)]
+        try:
+            found += _of_the_design(Diagnosis(result, _LEVEL), call)
+        except FAILURES as error:
+            reason = f"the series could not be searched for them: {error}"
+            found.append(Defence("outliers and patterns", "outliers and patterns", "", reason))
+        return [*found, _higher_order(result, call)]
+
+
+def _of_the_bootstrap(result: TestResult, call: Call) -> Iterator[Defence]:
+    robust = len(result.boundaries) == 1
+    if result.bootstrap != "wild" or result.robust != robust:
+        name, options = ("robust and wild", ", robust=True") if robust else ("wild", "")
+        wild = call.using(bootstrap="wild", robust=robust)
+        yield Defence(name, "a changing variance", f'bootstrap="wild"{options}', wild)
+    if result._kind in ("break", "unit-root"):
+        return
+    ranked = call.using(bootstrap="rank")
+    if result.bootstrap != "rank":
+        yield Defence("rank", "a skewed or floored scale", 'bootstrap="rank"', ranked)
+    if (counts := counts_behind(call.series.values)) is not None and call.series.variable is None:
+        options = 'bootstrap="rank" on the counts'
+        yield Defence("raw counts", "counting noise", options, ranked.with_values(counts))
+
+
+def _of_the_design(found: Diagnosis, call: Call) -> Iterator[Defence]:
+    rows = found.rows
+    by_kind = {kind: [p for p in found.patterns if p.kind == kind] for kind in _KINDS}
+    if not rows.differenced and not rows.settings["design"]["trend"]:
+        by_kind["trend"] = [patterns.trend(rows)]
+    if not by_kind["shift"] and not rows.differenced and call.kind != "break":
+        by_kind["shift"] = [patterns.shift(rows, found.null)]
+    if not by_kind["season"] and not rows.differenced and not rows.settings["design"]["season"]:
+        by_kind["season"] = found.calendar_seasons()
+    for kind, (name, against) in _KINDS.items():
+        if by_kind[kind]:
+            yield Defence(name, against, *_allowing_for(found, by_kind[kind], call, {}))
+
+    skipped = list(found.outliers)
+    if (suspect := suspect_value(call.series)) is not None:
+        skipped[:0] = np.flatnonzero(call.series.values == suspect[1]).tolist()
+    if skipped:
+        values = call.series.values.copy()
+        values[skipped] = np.nan
+        call = call.with_values(values).using(missing="skip")
+        places = listed([place(call.series, t) if i < 5 else "" for i, t in enumerate(skipped)])
+        yield Defence("outliers skipped", "outliers", f'missing="skip" with NaN at {places}', call)
+    # Each of several faults would keep up the rejection when only another is mended.
+    if len({pattern.kind for pattern in found.patterns}) + bool(skipped) > 1:
+        options, together = _allowing_for(found, found.patterns, call, found.outliers)
+        options += ", and outliers skipped" if skipped else ""
+        yield Defence("together", "those of them that were found, together", options, together)
+
+
+_KINDS = {
+    "season": ("season", "a season"),
+    "trend": ("trend", "a trend"),
+    "shift": ("level shift", "a shift in level"),
+    "replicates": ("own levels", "a level for each replicate"),
+}
+
+
+def _allowing_for(
+    found: Diagnosis, wanted: list[patterns.Pattern], call: Call, skipped: dict[int, float]
+) -> tuple[str, Call | str]:
+    rows, options, steps = found.rows, [], []
+    if rows.differenced:
+        return "", "unit_root_test takes no season. Subtract the mean of each position first"
+    for pattern in wanted:
+        if pattern.kind == "trend":
+            options.append("trend=True")
+            call = call.with_term("trend", trend=True)
+        elif pattern.kind == "replicates":
+            options.append("own_intercepts=True")
+            parts = {**(call.series.replicates or {}), "own_intercepts": True}
+            call = call._replace(series=call.series._replace(replicates=parts))
+        elif pattern.kind == "season" and call.settings["design"]["season"] is None:
+            option = season_option(rows, pattern)
+            options.append(f"season={option!r}")
+            period, count = (option, 0) if isinstance(option, int) else option
+            call = call.with_term("season", season=(float(period), count))
+        elif pattern.kind == "season":
+            options.append(f"exog with a season of {pattern.period:.10g}")
+            call = call.with_columns("wave", pattern.columns(np.arange(len(rows.x))))
+        else:
+            options.append(f"exog with a step at {' and back at '.join(pattern.dates(rows))}")
+            steps += step_times(rows, pattern)
+    if steps:
+        # Steps with no row between them would be one column twice.
+        times = np.unique(rows.clock[rows.times[untouched(rows, rows.times, skipped)]])
+        distinct = np.unique(times[np.minimum(times.searchsorted(steps), len(times) - 1)])
+        call = call.with_columns("step", (rows.clock[:, None] >= distinct) * 1.0)
+    return ", ".join(options), call
+
+
+def _higher_order(result: TestResult, call: Call) -> Defence:
+    """One more lag, or as many as AIC would choose."""
+    given = call.settings["order"]
+    order: int | tuple[int, ...] = result.order + 1
+    if isinstance(given, tuple):
+        order = tuple(sorted({*given, min(set(range(1, len(given) + 2)) - set(given))}))
+    elif isinstance(given, int) and call.kind != "unit-root":
+        with suppress(*FAILURES):
+            chosen = call.asymptotic(result).using(order="aic", n_regimes=(1, 2)).run()["order"]
+            order = max(given + 1, chosen)
+    options = f"order={list(order) if isinstance(order, tuple) else order}"
+    return Defence(
+        "higher order", "a higher order", options, call.using(order=order, max_order=None)
+    )

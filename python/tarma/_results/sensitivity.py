@@ -1,0 +1,169 @@
+"""A test rerun under each defence."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._cautions.caution import FAILURES
+from .._cautions.defences import defences
+from .._options.checks import count
+from .._running.optional import require
+from .._running.progress import ProgressBar
+from .report import Report, Reportable, format_pvalue, jsonable, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .test import TestResult
+
+_COLUMNS = {
+    "options": "object",
+    "statistic": "float64",
+    "pvalue": "float64",
+    "order": "Int64",
+    "nobs": "Int64",
+    "n_resamples": "Int64",
+    "error": "object",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Reportable):
+    """What `TestResult.sensitivity` found.
+
+    Attributes
+    ----------
+    pvalues
+        By the name of each defence that ran, after ``"as run"``.
+    errors
+        Why each of the others could not run.
+    seed
+        That of the test, from which every rerun draws.
+    """
+
+    pvalues: dict[str, float]
+    errors: dict[str, str]
+    seed: int
+    name: Any
+    _null: str
+    _rows: tuple[dict[str, Any], ...]
+    _unanswered: tuple[str, ...]
+
+    @property
+    def pvalue(self) -> float:
+        """The largest. It is valid if the null of any one row is true."""
+        return max(self.pvalues.values())
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each defence. Those not run have an ``error``."""
+        pandas = require("pandas", "to_frame()")
+        index = pandas.Index([row["defence"] for row in self._rows], name="defence")
+        return pandas.DataFrame(self._rows, index, list(_COLUMNS), dtype=object).astype(_COLUMNS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The table of `to_frame` and the sentence of the summary, ready for JSON."""
+        rows = [{key: row[key] for key in ("defence", *_COLUMNS)} for row in self._rows]
+        fields = {"name": self.name, "pvalue": self.pvalue, "seed": self.seed}
+        return dict(jsonable(fields | {"sentence": self._sentence(), "defences": rows}))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the p-value under each defence."""
+        from .._plots import sensitivity
+
+        return sensitivity.draw(self, ax)
+
+    def _report(self) -> Report:
+        ran = [row for row in self._rows if row["error"] is None]
+        table = [["defence", "order", "rows", "statistic", "p-value"]]
+        table += [
+            [
+                row["defence"],
+                str(row["order"]),
+                str(row["nobs"]),
+                f"{row['statistic']:.2f}",
+                _p(row),
+            ]
+            for row in ran
+        ]
+        facts = [(row["defence"].capitalize(), row["options"]) for row in ran[1:]]
+        facts.append(("Largest p-value", _p(self._weakest())))
+        notes = [self._sentence()]
+        notes += [f"Not run, {name}: {reason}" for name, reason in self.errors.items()]
+        notes += [f"No row allows for this: {message}" for message in self._unanswered]
+        return Report(titled("Sensitivity of the sup-LM test", self.name), facts, table, notes)
+
+    def _weakest(self) -> dict[str, Any]:
+        return next(row for row in self._rows if row["pvalue"] == self.pvalue)
+
+    def _sentence(self) -> str:
+        first, *others = (row for row in self._rows if row["error"] is None)
+        rejected = first["pvalue"] < 0.05
+        verdict = "rejected" if rejected else "not rejected"
+        start = f"{self._null} was {verdict} at the 5% level ({_equation(first)})"
+        if not others:
+            return f"{start}, and the test could not be repeated under any defence."
+        if turned := [row for row in others if (row["pvalue"] < 0.05) != rejected]:
+            causes = _joined([f"{row['against']} ({_equation(row)})" for row in turned], "or")
+            return f"{start}, but {'not' if rejected else 'it was'} after allowing for {causes}."
+        causes = _joined([row["against"] for row in others], "and" if rejected else "or")
+        if rejected:
+            largest = _equation(self._weakest())
+            return f"{start}, and still after allowing in turn for {causes} (largest {largest})."
+        return f"{start}, nor after allowing for {causes}."
+
+
+def run_sensitivity(result: TestResult, n_resamples: Any, progress: bool | None) -> Sensitivity:
+    if result._series is None:
+        raise ValueError(
+            "this result was saved by a release that did not keep the series, so the test cannot "
+            "be repeated from it. Rerun the test on the data, and call sensitivity() on that result"
+        )
+    changes = {} if n_resamples is None else {"n_resamples": count("n_resamples", n_resamples)}
+    rows = [_row("as run", "", "", vars(result))]
+    planned = defences(result)
+    with ProgressBar(progress, "defences") as bar:
+        for done, (name, against, options, call) in enumerate(planned):
+            bar(done, len(planned))
+            try:
+                outcome = call if isinstance(call, str) else call.using(**changes).run()
+            except FAILURES as error:
+                outcome = str(error)
+            rows.append(_row(name, against, options, outcome))
+        bar(len(planned), len(planned))
+    null = "The model with two regimes" if result._two_regime_null else "Linearity"
+    null = {"break": "Stability", "unit-root": "The linear unit root"}.get(result._kind, null)
+    return Sensitivity(
+        pvalues={row["defence"]: row["pvalue"] for row in rows if row["error"] is None},
+        errors={row["defence"]: row["error"] for row in rows if row["error"] is not None},
+        seed=result.seed,
+        name=result.name,
+        _null=null,
+        _rows=tuple(rows),
+        _unanswered=tuple(
+            c.message for c in result.cautions if c.kind in ("endogenous", "unit-root")
+        ),
+    )
+
+
+def _row(name: str, against: str, options: str, outcome: dict[str, Any] | str) -> dict[str, Any]:
+    fields = {"error": outcome} if isinstance(outcome, str) else outcome
+    row = {column: fields.get(column) for column in _COLUMNS}
+    return row | {"defence": name, "against": against, "options": options}
+
+
+def _p(row: dict[str, Any]) -> str:
+    return format_pvalue(row["pvalue"], row["n_resamples"])
+
+
+def _equation(row: dict[str, Any]) -> str:
+    """As a paper would print it."""
+    pvalue = row["pvalue"]
+    if pvalue == 0 and 0 < row["n_resamples"] < 1000:
+        return f"p < {math.ceil(1000 / row['n_resamples']) / 1000:g}"
+    return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
+
+
+def _joined(items: list[str], word: str) -> str:
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

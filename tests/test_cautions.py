@@ -1,0 +1,313 @@
+"""Cautions name the cause of a false rejection, and their advice removes it."""
+
+import json
+import pickle
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import tarma
+from cases import ROOT, autoregression, counts
+from scipy import stats
+from tarma._cautions.regression import Regression, log_chi_square_tail
+from tarma._cautions.rows import Rows
+from tarma._input.series import Series
+
+QUICK = {"n_resamples": 199, "stop_after": 10, "rng": 0, "n_threads": 1}
+STRONG = tarma.Model(tarma.Regime(1.0, [0.5]), tarma.Regime(-1.0, [0.5]))
+pytestmark = pytest.mark.filterwarnings("ignore::tarma.NonStationaryWarning")
+
+
+def kinds(result):
+    return [caution.kind for caution in result.cautions]
+
+
+def message(result, kind):
+    return next(caution.message for caution in result.cautions if caution.kind == kind)
+
+
+def rejections(design, count, test=tarma.suplm_test, **options):
+    """The first `count` series that are rejected, each with its result."""
+    found = []
+    for seed in range(40 * count):
+        x = design(seed)
+        if (result := test(x, **QUICK | options)).pvalue < 0.05:
+            found.append((x, result))
+        if len(found) == count:
+            return found
+    raise AssertionError("the design is not rejected")
+
+
+def peaked(n, period=12):
+    return 8 * np.exp(2 * np.cos(2 * np.pi * np.arange(n) / period) - 2)
+
+
+def with_outlier(seed, size=10.0):
+    x = autoregression(seed, 150, 0.8)
+    x[50] += size
+    return x
+
+
+def garch(seed):
+    errors, variance = np.random.default_rng(seed).normal(size=700), 1.0
+    for t in range(700):
+        errors[t] *= variance**0.5
+        variance = 0.1 + 0.3 * errors[t] ** 2 + 0.6 * variance
+    return tarma.Model(tarma.Regime(ar=[0.4])).simulate(600, burn_in=100, innovations=errors)
+
+
+TRAPS = {
+    "season": lambda seed: autoregression(seed, 240) + peaked(240),
+    "shift": lambda seed: autoregression(seed, 200) + 6 * (np.arange(200) >= 70),
+    "skew": lambda seed: np.exp(0.6 * autoregression(seed, 300, 0.7)),
+    "floor": lambda seed: np.maximum(autoregression(seed, 300, 0.8), -1.5),
+    "variance": garch,
+}
+
+
+@pytest.mark.parametrize("kind", TRAPS)
+def test_the_printed_advice_removes_false_rejections(kind):
+    named = still = 0
+    for x, result in rejections(TRAPS[kind], 10):
+        if kind in kinds(result):
+            named += 1
+            advice = re.search(r"Use (.*)\.$", message(result, kind))[1]
+            again = tarma.suplm_test(x, **QUICK, **eval(f"dict({advice})", {"np": np, "x": x}))
+            still += again.pvalue < 0.05
+            assert kind not in kinds(again)
+    assert named >= 9
+    assert still <= 4
+
+
+@pytest.mark.parametrize("size", [10.0, -8.0, 60.0])
+def test_an_outlier_is_named_by_its_label(size):
+    def design(seed):
+        return pd.Series(with_outlier(seed, size), index=range(1875, 2025))
+
+    for _, result in rejections(design, 3):
+        assert kinds(result)[0] == "outlier"
+        assert "at 1925 is an outlier" in result.cautions[0].message
+        assert 'missing="skip"' in " ".join(result.summary().split())
+
+
+def test_several_outliers_and_one_that_is_only_a_lag():
+    x = STRONG.simulate(300, rng=0)
+    x[[0, 100, 101, 200]] += [15, 12, 12, -10]
+    text = message(tarma.suplm_test(x, 1, **QUICK), "outlier")
+    assert sorted(map(int, re.findall(r"position (\d+)", text))) == [0, 100, 101, 200]
+
+
+def test_a_missing_value_code_comes_first_with_or_without_a_rejection():
+    for x in (STRONG.simulate(200, rng=0) + peaked(200), autoregression(0, 200)):
+        x[[40, 90]] = -999
+        for result in (tarma.suplm_test(x, 1, bootstrap=None), tarma.fit(x)):
+            assert kinds(result)[0] == "missing-code"
+            assert "-999 at position 40 (and at 1 more)" in result.cautions[0].message
+
+
+@pytest.mark.parametrize(
+    ("period", "n", "advice"),
+    [(7, 200, "season=7"), (10, 200, "season=10"), (365.25, 2000, "season=(365")],
+)
+def test_seasons_are_found_without_labels(period, n, advice):
+    x = STRONG.simulate(n, rng=0) + peaked(n, period)
+    for _, result in rejections(lambda seed: autoregression(seed, n) + x, 1, order=2):
+        assert advice in message(result, "season")
+
+
+@pytest.mark.parametrize("order", [1, 2, "aic"])
+def test_a_stochastic_cycle_is_no_season(order):
+    lynx, sunspots = tarma.datasets.lynx(), tarma.datasets.sunspots()
+    for x in (lynx, np.log10(lynx), sunspots, np.sqrt(sunspots)):
+        assert "season" not in kinds(tarma.suplm_test(x, order, 2, bootstrap=None))
+
+
+def test_a_break_test_is_cautioned_for_memory_and_trend_but_not_for_its_break():
+    for _, result in rejections(lambda s: autoregression(s, 200), 3, tarma.break_test, order=0):
+        assert 'order="aic"' in message(result, "autocorrelation")
+    x = autoregression(0, 300, 0.2) + np.arange(300) / 40
+    assert "trend=True" in message(tarma.break_test(x, 1, **QUICK), "trend")
+    assert tarma.break_test(tarma.datasets.nile(), 0, **QUICK).cautions == ()
+
+
+def test_a_root_near_one_points_to_the_unit_root_test():
+    found = rejections(lambda seed: autoregression(seed, 300, 1.0), 6, order=1)
+    texts = [message(r, "unit-root") for _, r in found if "unit-root" in kinds(r)]
+    assert len(texts) >= 4
+    assert all("unit_root_test" in text for text in texts)
+
+
+def test_a_threshold_variable_that_shares_the_shocks():
+    noise = np.random.default_rng(0).normal(size=(2, 300))
+    for own in (True, False):
+        level = noise[0 if own else 1].cumsum()
+        x = noise[0] + np.roll(level > np.median(level), 1)
+        result = tarma.suplm_test(x, 1, threshold_variable=level, **QUICK)
+        assert result.pvalue < 0.05
+        assert ("endogenous" in kinds(result)) == own
+
+
+def test_low_counts_have_a_note_only_where_the_test_is_conservative():
+    x = counts(0, 200)
+    assert "low counts" in message(tarma.suplm_test(x, 1, **QUICK), "counts")
+    assert tarma.suplm_test(x, 1, bootstrap="rank", **QUICK).cautions == ()
+    assert tarma.suplm_test(autoregression(0, 200), 1, **QUICK).cautions == ()
+
+
+def test_logarithms_of_low_counts_are_not_sent_to_the_rank_bootstrap_alone():
+    def design(seed):
+        mean = np.exp(1.8 + 0.7 * autoregression(seed, 300, 0.8))
+        return np.log1p(np.random.default_rng(seed).poisson(mean))
+
+    for bootstrap in ("iid", "rank"):
+        ((_, result),) = rejections(design, 1, order=2, bootstrap=bootstrap)
+        assert "Test the counts themselves" in message(result, "log-counts")
+        assert "raw counts" in result.sensitivity().pvalues
+
+
+def test_replicates_at_different_levels():
+    parts = {i: autoregression(i, 60, 0.2) + 5 * (i % 2) for i in range(4)}
+    result = tarma.suplm_test(tarma.Replicates(parts, own_intercepts=False), 1, **QUICK)
+    assert "own_intercepts=True" in message(result, "shift")
+
+
+def test_arma_nulls_on_the_boundary_or_with_roots_that_cancel():
+    noise = np.random.default_rng(0).normal(size=(20, 200))
+    results = [tarma.suplm_test(np.diff(e), 0, ma=1, bootstrap=None) for e in noise]
+    assert any(result.on_boundary for result in results)
+    assert all(("invertibility" in kinds(result)) == result.on_boundary for result in results)
+    results = [tarma.suplm_test(e, 1, ma=1, bootstrap=None) for e in noise]
+    assert sum("cancelling-roots" in kinds(result) for result in results) >= 17
+    x = tarma.Model(tarma.Regime(ar=[0.5], ma=[0.5])).simulate(200, rng=0)
+    assert "cancelling-roots" not in kinds(tarma.suplm_test(x, 1, ma=1, bootstrap=None))
+
+
+def wide_designs(seed):
+    """Strong thresholds, each with a call that allows for all else in the series."""
+    rng = np.random.default_rng(seed)
+    x, rain = STRONG.simulate(240, rng=seed), rng.exponential(size=240)
+
+    def driven(push):
+        return STRONG.simulate(240, burn_in=0, innovations=rng.normal(size=240) + push)
+
+    yield x, {}
+    yield np.where(rng.random(240) < 0.1, np.nan, x), {"missing": "skip"}
+    yield driven(peaked(240) / 3 - 1), {"season": 12}
+    yield driven(np.arange(240) / 120 - 1), {"trend": True}
+    yield driven(rain - 1), {"exog": rain}
+    yield tarma.Replicates(x.reshape(4, 60).T), {}
+    regimes = tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [0.5], [0.4])
+    yield tarma.Model(*regimes).simulate(240, rng=seed), {"ma": 1}
+    band = tarma.Model(*STRONG.regimes, (-1.0, 1.0), middle=[tarma.Regime(0.0, [-0.9])])
+    yield band.simulate(240, rng=seed), {"n_regimes": (1, 3)}
+    momentum = tarma.Model(*STRONG.regimes, threshold_weights=(1, -1))
+    yield momentum.simulate(240, rng=seed), {"threshold_weights": (1, -1)}
+
+
+def test_true_thresholds_are_seldom_cautioned_in_any_design():
+    def is_cautioned(x, options):
+        result = tarma.suplm_test(x, 1, **QUICK | {"n_resamples": 19}, **options)
+        return bool(set(kinds(result)) - {"cancelling-roots"})  # which those of this null do
+
+    cautioned = [[is_cautioned(*design) for design in wide_designs(seed)] for seed in range(10)]
+    assert np.mean(cautioned) <= 0.15
+    assert np.sum(cautioned, axis=0).max() <= 4
+
+
+def test_the_checks_use_the_rows_and_the_regression_of_the_test():
+    for x, options in wide_designs(0):
+        if "ma" not in options:
+            result = tarma.suplm_test(x, 2, **QUICK, **options)
+            series = Series(**result._series)
+            rows = Rows(result, series, series.values)
+            null, regimes = (rows.fit(rows.times, bounds) for bounds in ((), result.boundaries))
+            assert len(rows.times) == result.nobs
+            assert null.df * (1 - regimes.ssr / null.ssr) == pytest.approx(result.statistic)
+
+
+def test_added_columns_and_tails_against_their_definitions():
+    rng = np.random.default_rng(0)
+    y, z, more = rng.normal(size=40), rng.normal(size=(40, 4)), rng.normal(size=(40, 3))
+    fit = Regression(np.arange(40), y, np.column_stack([z, z[:, 0]]))
+    for count, gain in enumerate(fit.gains(more), 1):
+        ssr = np.linalg.lstsq(np.column_stack([z, more[:, :count]]), y, rcond=None)[1][0]
+        assert gain == pytest.approx(fit.ssr - ssr, rel=1e-6)
+        exact = stats.f.sf(gain / count / (ssr / (36 - count)), count, 36 - count)
+        assert np.exp(fit.log_pvalue(gain, count)) == pytest.approx(exact, rel=0.01)
+    for statistic, df in ((0.1, 1), (9.0, 2), (30.0, 5), (400.0, 24)):
+        assert log_chi_square_tail(statistic, df) == pytest.approx(stats.chi2.logsf(statistic, df))
+
+
+def test_a_long_series_is_searched_from_end_to_end():
+    x = STRONG.simulate(100_000, rng=0)
+    x[77_777] += 12
+    assert "position 77777 " in message(tarma.suplm_test(x, 1, bootstrap=None), "outlier")
+
+
+def test_hard_series_neither_raise_nor_warn():
+    rng = np.random.default_rng(0)
+    x = STRONG.simulate(80, rng=0)
+    hard = [x * 1e290, x * 1e-290, x + 1e9, x[:16], x.round(), x.clip(-1, 1), np.exp(5 * x)]
+    hard += [np.arange(80) % 7 + 1e-9 * x, 1.1 ** np.arange(80) + x, rng.standard_cauchy(80)]
+    hard += [(x > 0) * 1.0, (x > 1.5) * x, np.repeat(x[:20], 4), np.abs(np.arange(80) - 40.0)]
+    checked = 0
+    for values in hard:
+        for test, options in (
+            (tarma.suplm_test, {"order": 1}),
+            (tarma.suplm_test, {"order": 0, "ma": 1}),
+            (tarma.suplm_test, {"order": [2], "bootstrap": "rank"}),
+            (tarma.break_test, {"order": 0}),
+            (tarma.unit_root_test, {}),
+        ):
+            try:
+                result = test(values, n_resamples=19, rng=0, n_threads=1, **options)
+            except ValueError:
+                continue
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                json.dumps([result.to_dict(), result.sensitivity().to_dict()], allow_nan=False)
+                assert not re.search(r"\b(nan|inf)\b", result.summary())
+            checked += 1
+    assert checked > 40
+
+
+def test_cautions_are_lazy_and_reach_every_view():
+    data = {"plain": autoregression(0, 240), "monthly": TRAPS["season"](0), "flat": np.ones(240)}
+    panel = tarma.suplm_panel(data, 2, n_resamples=99, rng=0)
+    result = panel["monthly"]
+    assert "cautions" not in vars(result)
+    assert panel.to_frame()["cautions"].tolist() == ["", ", ".join(kinds(result)), None]
+    assert "season" in panel.summary()
+    assert result.to_dict()["cautions"][0] == {"kind": "season", "message": str(result.cautions[0])}
+    assert pickle.loads(pickle.dumps(result)).cautions == result.cautions
+
+
+def test_fits_and_forecasts():
+    unequal = tarma.Model(tarma.Regime(1.0, [0.5]), tarma.Regime(-1.0, [0.5], sigma=2.5))
+    x = unequal.simulate(400, rng=0)
+    fit = tarma.fit(x)
+    for result in (fit, fit.forecast(3, n_paths=100, rng=0), fit.apply(x)):
+        assert kinds(result) == ["variance"]
+        assert result.to_dict()["cautions"][0]["kind"] == "variance"
+        assert result.summary().count('variance="regime"') == 1
+    assert tarma.fit(x, variance="regime").cautions == ()
+    x = STRONG.simulate(400, rng=0)
+    assert tarma.fit(x).cautions == ()
+    assert "edge" in kinds(tarma.fit(x, trim=((x <= 0).mean() + 0.02, 0.9)))
+    explosive = tarma.fit(1.05 ** np.arange(100) + autoregression(0, 100))
+    for result in (explosive, explosive.forecast(200, n_paths=100, rng=0)):
+        assert kinds(result).count("explosive") == 1
+
+
+def test_results_of_the_first_release():
+    stored, *_ = pickle.loads((ROOT / "tests/stored/format-1.pickle").read_bytes())
+    results = [value for value in stored.values() if hasattr(type(value), "cautions")]
+    assert {type(result).__name__ for result in results} == {"TestResult", "FitResult", "Forecast"}
+    for result in results:
+        assert isinstance(result.cautions, tuple)
+        if isinstance(result, tarma.TestResult):
+            assert result.cautions == ()
+            with pytest.raises(ValueError, match="Rerun the test"):
+                result.sensitivity()

@@ -1,0 +1,81 @@
+"""A test rerun under each defence."""
+
+import json
+import pickle
+import re
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import tarma
+from cases import autoregression
+from scipy import stats
+from test_cautions import QUICK, STRONG, TRAPS, peaked, wide_designs, with_outlier
+
+
+def test_each_row_is_the_test_that_it_names():
+    x = with_outlier(0) + peaked(150) / 2
+    result = tarma.suplm_test(x, 2, n_resamples=99, rng=3)
+    table = result.sensitivity().to_frame()
+    skipped = list(map(int, re.findall(r"position (\d+)", table.options["outliers skipped"])))
+    assert skipped[0] == 50
+    gapped = np.where(np.isin(np.arange(150), skipped), np.nan, x)
+    for name, values, options in (
+        ("as run", x, {}),
+        ("robust and wild", x, {"bootstrap": "wild", "robust": True}),
+        ("rank", x, {"bootstrap": "rank"}),
+        ("season", x, {"season": 12}),
+        ("trend", x, {"trend": True}),
+        ("outliers skipped", gapped, {"missing": "skip"}),
+        ("together", gapped, {"missing": "skip", "season": 12}),
+        ("higher order", x, {"order": int(table.order["higher order"])}),
+    ):
+        direct = tarma.suplm_test(values, **{"order": 2} | options, n_resamples=99, rng=3)
+        assert (table.statistic[name], table.pvalue[name]) == (direct.statistic, direct.pvalue)
+    assert table.order["higher order"] > 2
+    assert result.sensitivity().pvalue == table.pvalue.max()
+
+
+@pytest.mark.parametrize("design", [with_outlier, *TRAPS.values()])
+def test_false_rejections_seldom_survive(design):
+    results = [tarma.suplm_test(design(seed), **QUICK) for seed in range(20)]
+    tables = [result.sensitivity() for result in results if result.pvalue < 0.05]
+    assert sum(table.pvalue < 0.05 for table in tables) <= stats.binom.ppf(0.99, 20, 0.05)
+    weakest = max(tables, key=lambda table: table.pvalue)
+    assert "but not after allowing for" in weakest.to_dict()["sentence"]
+
+
+def test_true_thresholds_survive_in_any_design():
+    for x, options in wide_designs(0):
+        table = tarma.suplm_test(x, 1, **QUICK | {"n_resamples": 39}, **options).sensitivity()
+        assert table.pvalue < 0.05
+        assert list(table.errors) == ["rank"] * ("ma" in options)
+        assert ("trend" in table.pvalues) != ("trend" in options)
+
+
+def test_a_defence_that_cannot_run_is_a_row_with_its_reason():
+    x = STRONG.simulate(150, rng=0)
+    table = tarma.suplm_test(x, 1, ma=1, bootstrap=None).sensitivity(n_resamples=19)
+    assert "MA terms" in table.to_frame().error["rank"]
+    assert "Not run, rank" in table.summary()
+    assert table.to_frame().n_resamples["robust and wild"] == 19
+    again = pickle.loads(pickle.dumps(table))
+    assert json.dumps(again.to_dict(), allow_nan=False) == json.dumps(table.to_dict())
+    ax = again.plot()
+    assert [label.get_text() for label in ax.get_yticklabels()] == list(table.to_frame().index)
+    plt.close("all")
+
+
+def test_other_tests_have_only_their_own_defences():
+    x = autoregression(0, 100)
+    for result in (tarma.break_test(x, 1, **QUICK), tarma.unit_root_test(x, **QUICK)):
+        names = set(result.sensitivity().pvalues)
+        assert {"robust and wild", "higher order"} <= names
+        assert not {"rank", "level shift"} & names
+
+
+def test_a_member_of_a_panel_is_rerun_from_its_own_seed():
+    x = STRONG.simulate(40, size=2, rng=0).T
+    member = tarma.suplm_panel(x, 1, n_resamples=99, rng=0)[1]
+    alone = tarma.suplm_test(x[:, 1], 1, n_resamples=99, rng=member.seed)
+    assert member.sensitivity().pvalues == alone.sensitivity().pvalues
