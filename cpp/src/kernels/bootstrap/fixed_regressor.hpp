@@ -4,7 +4,7 @@
 
 #include "kernels/bootstrap/generate.hpp"
 #include "kernels/bootstrap/refit.hpp"
-#include "kernels/bootstrap/scan.hpp"
+#include "kernels/scan/sweeps.hpp"
 #include "kernels/regression/rows.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {

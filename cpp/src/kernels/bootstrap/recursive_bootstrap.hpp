@@ -3,7 +3,7 @@
 
 #include "kernels/bootstrap/likelihood.hpp"
 #include "kernels/bootstrap/refit.hpp"
-#include "kernels/bootstrap/scan.hpp"
+#include "kernels/scan/sweeps.hpp"
 #include "kernels/regression/rows.hpp"
 #include "kernels/sorting/ordering.hpp"
 

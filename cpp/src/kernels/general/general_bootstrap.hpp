@@ -1,9 +1,9 @@
 // The bootstrap of any design: generate, refit, sort and scan, one resample in each lane.
 #pragma once
 
-#include "kernels/bootstrap/scan.hpp"
-#include "kernels/general/score_scan.hpp"
-#include "kernels/general/three_regimes.hpp"
+#include "kernels/scan/sweeps.hpp"
+#include "kernels/general/filtered_scan.hpp"
+#include "kernels/scan/three_regimes.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 

@@ -4,7 +4,7 @@
 #include "kernels/bootstrap/generate.hpp"
 #include "kernels/sorting/candidates.hpp"
 #include "kernels/sorting/network.hpp"
-#include "kernels/sorting/short_sort.hpp"
+#include "kernels/sorting/coarse_sort.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 

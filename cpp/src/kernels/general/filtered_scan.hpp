@@ -3,7 +3,7 @@
 
 #include "kernels/general/null_refit.hpp"
 #include "kernels/general/table.hpp"
-#include "kernels/regression/score_sums.hpp"
+#include "kernels/scan/score_sums.hpp"
 #include "kernels/sorting/candidates.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
