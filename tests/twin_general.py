@@ -140,10 +140,11 @@ def statistic(x, design, **options):
     return max(values, default=np.nan)
 
 
-def innovations(e, bootstrap, seed, number):
-    e = e - e.mean()
+def innovations(e, bootstrap, seed, number, repeated=()):
+    """One for each row, and one more like that of each repeated row."""
+    rows, e = len(e), np.r_[e, e[list(repeated)]] - e.mean()
     if bootstrap == "iid":
-        return e[twin.draws("rows", seed, number, len(e))]
+        return e[twin.draws("rows", seed, number, len(e), rows)]
     return e * twin.draws("signs" if bootstrap == "wild" else "normals", seed, number, len(e))
 
 
@@ -188,8 +189,13 @@ def resample(x, design, bootstrap, seed, number):
     beta, theta, e, _ = fit_arma(y, z, shifts)
     if design.regulated:
         beta[0] = 0
-    e = innovations(e, bootstrap, seed, number)
-    errors = e + sum(t * shift @ e for t, shift in zip(theta, shifts, strict=True))
+    # The MA terms also reach times without a row, whose errors are drawn like the next row's.
+    sources = np.array([np.where(s.any(axis=1), s.argmax(axis=1), -1) for s in shifts], int).T
+    extra = {}
+    for row, j in np.argwhere(sources.reshape(len(e), -1) < 0) if shifts else ():
+        sources[row, j] = extra.setdefault(times[row] - j - 1, (len(e) + len(extra), row))[0]
+    drawn = innovations(e, bootstrap, seed, number, [row for _, row in extra.values()])
+    errors = drawn[: len(e)] + (drawn[sources] @ theta if shifts else 0)
     return regenerate(x, design, times, lambda x, t: beta, errors)
 
 

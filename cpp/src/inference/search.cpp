@@ -115,10 +115,6 @@ Index record_path(Split split, const Candidates& candidates, const std::vector<d
 void record_candidates(const TestProblem& problem, Candidates candidates, BootstrapPlan& plan) {
   const Bootstrap bootstrap = problem.options.bootstrap;
   plan.tie_width = std::max(plan.tie_width, candidates.tie_width);
-  // Resamples repeat values if they reorder tied ones, or are white noise.
-  plan.has_ties |= bootstrap == Bootstrap::rank
-                       ? std::ranges::count(candidates.marks, 0.0) < candidates.size()
-                       : bootstrap == Bootstrap::iid && problem.design.linear().size() == 1;
   if (problem.rows.sample->external || bootstrap == Bootstrap::fixed_regressor) {
     candidates.values = nullptr;  // only the order outlives the search
     plan.shared.push_back(std::move(candidates));

@@ -8,6 +8,9 @@ namespace tarma::detail::inline TARMA_WIDTH {
 std::size_t resample_bytes(const ResampleJob& job);
 void resample(const ResampleJob& job, Workspace workspace, Index first, Index count, double* out);
 
+std::size_t arma_bytes(const ResampleJob& job);
+void resample_arma(const ResampleJob& job, Workspace workspace, Index first, Index count,
+                   double* out);
 std::size_t general_bytes(const ResampleJob& job);
 void resample_general(const ResampleJob& job, Workspace workspace, Index first, Index count,
                       double* out);

@@ -12,10 +12,11 @@ Draw draw_of(Bootstrap bootstrap) {
 }
 
 /// The paper's own design, which has kernels of its own.
-bool is_plain(const BootstrapPlan& plan, Bootstrap bootstrap) {
+bool is_plain(const BootstrapPlan& plan, const TestOptions& options) {
   const Regressors& terms = plan.design.regimes.front();
   const Index order = count_of(terms, Regressor::lag);
-  return plan.scan == Scan::sweeps && bootstrap != Bootstrap::rank &&
+  return plan.scan == Scan::sweeps && options.bootstrap != Bootstrap::rank &&
+         !(options.bootstrap == Bootstrap::fixed_regressor && options.robust) &&
          std::ssize(terms) == order + 1 && terms.back().index == order &&
          plan.design.weights == std::vector{1.0} && !plan.rows.sample->has_missing &&
          plan.rows.sample->replicates.size() == 1;
@@ -50,7 +51,7 @@ std::vector<double> bootstrap_statistics(const BootstrapPlan& plan, const TestOp
   job.clock = execution.clock;
 
   const Stopping stopping{options.n_resamples, options.stop_after, bar};
-  if (is_plain(plan, options.bootstrap)) {
+  if (is_plain(plan, options)) {
     const PlainJobData data(plan, orders, job);
     return run_resamples(job, stopping, execution);
   }

@@ -40,7 +40,6 @@ struct BootstrapPlan {
   /// One for each split, or empty if each resample sets its own thresholds.
   std::vector<Candidates> shared{};
   double tie_width = 0.0;  ///< Of the observed q, in the data's units.
-  bool has_ties = false;
   std::optional<TwoRegimeNull> two_regimes{};
 };
 

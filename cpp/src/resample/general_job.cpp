@@ -32,27 +32,23 @@ std::vector<double> fixed_part(const Rows& rows, const Regressors& regressors,
 
 }  // namespace
 
-GeneralJobData::GeneralJobData(const BootstrapPlan& plan, bool by_rank, ResampleJob& job)
-    : innovations_(
-          std::span((plan.two_regimes ? plan.two_regimes->residuals : plan.null.residuals).data(),
-                    job.rows)) {
+GeneralJobData::GeneralJobData(const BootstrapPlan& plan, bool by_rank, ResampleJob& job) {
   const Sample& sample = *plan.rows.sample;
-  check_design_size(sample.length(), std::ssize(plan.design.linear()));
   design_.length = sample.length();
   design_.times = plan.rows.times.data();
-  for (const CovariateColumn& column : sample.covariates)
-    covariates_.push_back(column.values.data());
-  design_.covariates = covariates_.data();
   describe_null(plan, *job.monitor);
   describe_search(plan);
+  describe_innovations(plan);
 
-  if (by_rank) describe_ranks(ranks_.emplace(plan.rows, plan.design, *job.monitor), job);
+  if (by_rank) describe_ranks(plan, ranks_.emplace(plan.rows, plan.design, *job.monitor), job);
   describe_generator(plan, ranks_ ? ranks_->model : plan.null);
   std::vector<double> series = ranks_ ? ranks_->scores : sample.series.values;
-  // No row reads a missing value, but a weight of zero multiplies it.
-  std::ranges::replace_if(series, [](double value) { return std::isnan(value); }, 0.0);
+  // No row reads a missing value, but a weight of zero multiplies it, and ranks must pass it by.
+  for (Index t = 0; t < sample.length(); ++t) {
+    if (std::isnan(series[t])) series[t] = ranks_ ? 1e100 : 0.0;
+  }
   job.series = keep(std::move(series));
-  job.innovations = innovations_.values();
+  job.innovations = innovations_->values();
   job.general = &design_;
 }
 
@@ -60,12 +56,18 @@ const double* GeneralJobData::keep(std::vector<double> values) {
   return kept_.emplace_back(std::move(values)).data();
 }
 
-void GeneralJobData::describe_ranks(const RankNull& ranks, ResampleJob& job) {
-  design_.ranks = {std::ssize(ranks.times), ranks.times.data(), ranks.ascending.data()};
+void GeneralJobData::describe_ranks(const BootstrapPlan& plan, const RankNull& ranks,
+                                    ResampleJob& job) {
+  std::vector<double> ascending = ranks.ascending;
+  design_.has_ties = std::ranges::adjacent_find(ascending) != ascending.end();
+  ascending.resize(design_.length);
+  is_row_.resize(design_.length + plan.design.delays.back());
+  for (const std::uint32_t t : plan.rows.times) is_row_[t] = 1;
+  design_.ranks = {std::ssize(ranks.ascending), keep(std::move(ascending)), is_row_.data()};
   design_.generator.first_order = ranks.first_order;
   design_.generator.first_values = std::ssize(ranks.first_equations) / (ranks.first_order + 2);
   design_.generator.first_equations = ranks.first_equations.data();
-  std::fill_n(innovations_.values(), job.rows, std::sqrt(ranks.model.variance));
+  std::fill_n(innovations_->values(), job.rows, std::sqrt(ranks.model.variance));
   job.seed = split_mix(job.seed, rank_purpose);
 }
 
@@ -112,10 +114,24 @@ void GeneralJobData::describe_null(const BootstrapPlan& plan, Monitor& monitor) 
   for (const Regressor& regressor : plan.null.regressors) {
     (is_fixed_term(regressor) ? fixed : lagged_).push_back(regressor);
   }
-  fixed_basis_ = orthonormal(plan.rows.matrix(fixed, plan.rows.numbers()), monitor);
+  const auto all = plan.rows.numbers();
+  Regressors tested = plan.design.regimes.front();
+  std::erase_if(tested, [](Regressor term) { return term.kind != Regressor::covariate; });
+  const Index covariates = std::ssize(fixed) - 1;
+  MatrixXd shared(plan.rows.size(), covariates + std::ssize(tested));
+  std::ranges::partition(fixed, [](Regressor term) { return term.kind == Regressor::constant; });
+  shared.leftCols(covariates) =
+      orthonormal(plan.rows.matrix(fixed, all), monitor).rightCols(covariates);
+  shared.rightCols(std::ssize(tested)) = plan.rows.matrix(tested, all);
+  std::vector<double> by_time(design_.length * shared.cols() + 4);
+  for (Index i = 0; i < shared.rows(); ++i) {
+    for (Index j = 0; j < shared.cols(); ++j)
+      by_time[plan.rows.times[i] * shared.cols() + j] = shared(i, j);
+  }
+  design_.shared = keep(std::move(by_time));
+  design_.shared_width = static_cast<int>(shared.cols());
   design_.differenced = plan.design.differenced;
   design_.n_fixed = static_cast<int>(fixed.size());
-  design_.fixed_basis = fixed_basis_.data();
   design_.n_lagged = static_cast<int>(lagged_.size());
   design_.lagged = lagged_.data();
 
@@ -127,6 +143,27 @@ void GeneralJobData::describe_null(const BootstrapPlan& plan, Monitor& monitor) 
   }
   design_.earlier = earlier_.data();
   design_.later = later_.data();
+}
+
+/// The fit takes the error at a time without a row as 0, but the data had one. Resamples without it
+/// would make a test oversized near the invertibility boundary. So it is drawn like that of the
+/// first row that it reaches.
+void GeneralJobData::describe_innovations(const BootstrapPlan& plan) {
+  const VectorXd& residuals = plan.two_regimes ? plan.two_regimes->residuals : plan.null.residuals;
+  std::vector<Index> like;
+  std::map<Index, std::int32_t> by_time;
+  earlier_errors_ = earlier_;
+  for (Index i = 0; i < std::ssize(earlier_errors_); ++i) {
+    if (earlier_errors_[i] >= 0) continue;
+    const Index row = i / design_.ma_order;
+    const auto [entry, is_new] = by_time.try_emplace(
+        plan.rows.times[row] - i % design_.ma_order - 1, residuals.size() + like.size());
+    if (is_new) like.push_back(row);
+    earlier_errors_[i] = entry->second;
+  }
+  innovations_.emplace(std::span(residuals.data(), residuals.size()), like);
+  design_.generator.n_innovations = residuals.size() + std::ssize(like);
+  design_.generator.earlier_errors = earlier_errors_.data();
 }
 
 void GeneralJobData::describe_search(const BootstrapPlan& plan) {
@@ -141,7 +178,7 @@ void GeneralJobData::describe_search(const BootstrapPlan& plan) {
   design_.signs = keep(std::move(signs));
   const double width = plan.tie_width / plan.rows.sample->series.scale;
   if (width > 0.0 && plan.shared.empty()) design_.tie_grid = std::ldexp(1.0, std::ilogb(width));
-  design_.has_ties = plan.has_ties;
+  design_.has_ties = plan.design.linear().size() == 1;  // white noise repeats its values
 }
 
 }  // namespace tarma::detail

@@ -14,18 +14,19 @@ class GeneralJobData {
 
  private:
   void describe_generator(const BootstrapPlan& plan, const NullModel& null);
-  void describe_ranks(const RankNull& ranks, ResampleJob& job);
+  void describe_ranks(const BootstrapPlan& plan, const RankNull& ranks, ResampleJob& job);
   void describe_null(const BootstrapPlan& plan, Monitor& monitor);
   void describe_search(const BootstrapPlan& plan);
+  void describe_innovations(const BootstrapPlan& plan);
   const double* keep(std::vector<double> values);
 
   GeneralJob design_{};
-  InnovationPool innovations_;
+  std::optional<InnovationPool> innovations_;
   std::optional<RankNull> ranks_;
   std::vector<int> lags_;
-  std::vector<const double*> covariates_;
+  std::vector<std::uint8_t> is_row_;
   Regressors lagged_;
-  MatrixXd fixed_basis_;
+  std::vector<std::int32_t> earlier_errors_;
   std::vector<std::int32_t> earlier_;
   std::vector<std::int32_t> later_;
   std::vector<std::vector<double>> kept_;

@@ -29,7 +29,7 @@ PlainJobData::PlainJobData(const BootstrapPlan& plan, std::vector<SharedOrder>& 
   job.series = job.fixed_regressors ? x.data() : first_values_.data();
   job.coefficients = coefficients_.data();
   job.innovations = innovations_.values();
-  if (!job.fixed_regressors || job.robust) return;
+  if (!job.fixed_regressors) return;
 
   // The factors grow with the square of the order. Past this, resamples factorise for themselves.
   Index room = std::max<Index>(Index{1} << 21, 11 * std::ssize(x));

@@ -39,6 +39,7 @@ std::vector<double> stationary_start(const NullModel& model, std::vector<double>
 
 RankNull::RankNull(const Rows& rows, const Design& design, Monitor& monitor) {
   const Sample& sample = *rows.sample;
+  std::vector<std::uint32_t> times;
   std::vector<double> observed;
   for (Index t = 0; t < sample.length(); ++t) {
     if (std::isnan(sample.x[t])) continue;

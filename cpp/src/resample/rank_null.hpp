@@ -10,9 +10,8 @@ struct RankNull {
   /// Fits the design's linear model to the normal scores, quantile(mean rank / (n + 1)).
   RankNull(const Rows& rows, const Design& design, Monitor& monitor);
 
-  std::vector<std::uint32_t> times;  ///< At which the series is observed.
-  std::vector<double> ascending;     ///< Its standardised values.
-  std::vector<double> scores;        ///< At every time.
+  std::vector<double> ascending;  ///< The observed values, standardised.
+  std::vector<double> scores;     ///< At every time.
   NullModel model;
   /// As in GeneratorJob: they draw the first values from the stationary law. Empty where the first
   /// values stay at their scores, as with gaps, covariates or a model that is not stationary.

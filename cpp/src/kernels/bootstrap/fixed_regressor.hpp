@@ -4,8 +4,8 @@
 
 #include "kernels/bootstrap/generate.hpp"
 #include "kernels/bootstrap/refit.hpp"
-#include "kernels/scan/sweeps.hpp"
 #include "kernels/regression/rows.hpp"
+#include "kernels/scan/sweeps.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
@@ -128,9 +128,8 @@ class FixedRegressorBootstrap {
       marks_[i] = all(order.marks[i]);
     }
     const SharedRows rows{first_row_, order.rows, residuals_, job_.rows};
-    return with_size<1, 4>(job_.order + 1, [&](auto k) {
-      return scan(k, rows, order.window, marks_, job_.robust, nullptr, arena, *job_.monitor);
-    });
+    return sweep_both_regimes(job_.order + 1, rows, {order.window, marks_}, nullptr, arena,
+                              *job_.monitor);
   }
 
   const ResampleJob& job_;

@@ -23,6 +23,17 @@ struct LaneSeries {
   static Index stride(Index length) { return (((length + 2 + 7) / 8) | 1) * 8; }
 };
 
+/// Room for `length` values in each lane.
+inline LaneSeries take_lane_series(Index length, Arena& arena) {
+  const Index stride = LaneSeries::stride(length);
+  LaneSeries series{arena.take<double>(stride * lane_count), {}};
+  for (int l = 0; l < lane_count; ++l) {
+    series.starts.at[l] = static_cast<std::uint32_t>(l * stride);
+    series.values[l * stride + length] = 0.0;  // read as the unused part of a pair or a quad
+  }
+  return series;
+}
+
 /// What a linear fit needs to know of a series x, with t running over the rows.
 struct Moments {
   Lanes sum;        ///< Of x[t].
@@ -82,16 +93,16 @@ void recurse(Size size, const double* coefficients, Lanes* __restrict x, Index c
   for (Index t = 0; t < count; ++t) {
     // Oldest lag first, so that only the last step waits for the row before.
     Lanes value = x[t] + coefficients[0];
-    TARMA_UNROLL
+    TARMA_UNROLL_FULLY
     for (int lag = order; lag > 1; --lag) value += coefficients[lag] * x[t - lag];
     if (order > 0) value += coefficients[1] * previous;
     x[t] = previous = value;
     sum += value;
-    TARMA_UNROLL
+    TARMA_UNROLL_FULLY
     for (int lag = 0; lag <= order; ++lag) products[lag] += value * x[t - lag];
   }
   moments.sum += sum;
-  TARMA_UNROLL
+  TARMA_UNROLL_FULLY
   for (int lag = 0; lag <= order; ++lag) moments.products[lag] += products[lag];
 }
 

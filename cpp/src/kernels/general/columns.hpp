@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/general/job.hpp"
-#include "kernels/lanes/storage.hpp"
+#include "kernels/regression/gram.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
@@ -15,28 +15,19 @@ struct Columns {
   [[nodiscard]] TARMA_INLINE Lanes* operator[](int column) const {
     return values + column * stride;
   }
+  /// The columns from this one on.
+  [[nodiscard]] Columns from(int column) const {
+    Columns rest = *this;
+    rest.values = (*this)[column];
+    return rest;
+  }
 
   Index stride;
   Lanes* values;
 };
 
-inline Lanes dot(const Lanes* a, const Lanes* b, Index rows) {
-  Lanes sums[4] = {};  // separate, so that no sum waits for the one before
-  Index i = 0;
-  for (; i + 4 <= rows; i += 4) {
-    TARMA_UNROLL
-    for (int j = 0; j < 4; ++j) sums[j] += a[i + j] * b[i + j];
-  }
-  for (; i < rows; ++i) sums[0] += a[i] * b[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 inline void subtract(Lanes factor, const Lanes* __restrict a, Lanes* __restrict from, Index rows) {
   for (Index i = 0; i < rows; ++i) from[i] -= factor * a[i];
-}
-
-inline void copy(const Lanes* __restrict from, Lanes* __restrict to, Index rows) {
-  for (Index i = 0; i < rows; ++i) to[i] = from[i];
 }
 
 /// A pass over a short column takes less time than asking whether to stop.

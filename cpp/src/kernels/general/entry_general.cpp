@@ -1,14 +1,20 @@
 #include "kernels/bootstrap/batches.hpp"
 #include "kernels/entries.hpp"
-#include "kernels/general/general_bootstrap.hpp"
+#include "kernels/general/linear_bootstrap.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
-std::size_t general_bytes(const ResampleJob& job) { return GeneralBootstrap::bytes(job); }
+std::size_t general_bytes(const ResampleJob& job) {
+  return job.general->ma_order > 0 ? arma_bytes(job) : LinearBootstrap::bytes(job);
+}
 
 void resample_general(const ResampleJob& job, Workspace workspace, Index first, Index count,
                       double* out) {
-  run_batches<GeneralBootstrap>(job, Arena(workspace), first, count, out);
+  if (job.general->ma_order > 0) {
+    resample_arma(job, workspace, first, count, out);
+  } else {
+    run_batches<LinearBootstrap>(job, Arena(workspace), first, count, out);
+  }
 }
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -7,14 +7,6 @@
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
-/// Room for `length` values in each lane, one lane after another.
-inline LaneSeries take_lane_series(Index length, Arena& arena) {
-  const Index stride = LaneSeries::stride(length);
-  LaneSeries series{arena.take<double>(stride * lane_count), {}};
-  for (int l = 0; l < lane_count; ++l) series.starts.at[l] = static_cast<std::uint32_t>(l * stride);
-  return series;
-}
-
 /// The sum of weights[j] x[t - j].
 TARMA_INLINE Lanes weighted_past(const GeneralJob& design, const Lanes* x, Index t) {
   Lanes sum = design.weights[0] * x[t];
@@ -25,35 +17,29 @@ TARMA_INLINE Lanes weighted_past(const GeneralJob& design, const Lanes* x, Index
 class Generator {
  public:
   static std::size_t bytes(const ResampleJob& job) {
-    const GeneralJob& design = *job.general;
-    const Index ranked = design.ranks.count;
-    const Index vectors =
-        (ranked > 0 ? 2 : 1) * design.length + job.rows + LaneSeries::stride(ranked);
-    return static_cast<std::size_t>(vectors + 64) * sizeof(Lanes) + LaneOrdering::bytes(ranked);
+    const Index vectors = job.general->length + job.general->generator.n_innovations + 16;
+    return static_cast<std::size_t>(vectors) * sizeof(Lanes);
   }
 
   Generator(const ResampleJob& job, Arena& arena)
       : job_(job),
         design_(*job.general),
-        generated_(arena.take(design_.length)),
-        x_(design_.ranks.count > 0 ? make_vector(static_cast<int>(design_.length), arena)
-                                   : generated_),
-        innovations_(arena.take(job.rows + 2) + 1),
-        ranked_(take_lane_series(design_.ranks.count, arena)),
-        ordering_(design_.ranks.count, ranked_, arena, *job.monitor) {
+        generated_(arena.take(design_.length + 1)),
+        innovations_(arena.take(design_.generator.n_innovations + 1)) {
     for (Index t = 0; t < design_.length; ++t) generated_[t] = all(job.series[t]);
-    innovations_[-1] = Lanes{};  // of a time without a row
+    generated_[design_.length] = Lanes{};
   }
 
-  /// The resamples, at every time.
-  [[nodiscard]] const Lanes* series() const { return x_; }
+  /// The resamples at every time, and one zero of padding.
+  [[nodiscard]] const Lanes* series() const { return generated_; }
   [[nodiscard]] const Lanes* innovations() const { return innovations_; }
 
   /// Returns the lanes that stayed finite. The others become zeros, which sort safely.
   Mask run(Streams& streams) {
-    for (Index row = 0; row < job_.rows; row += generation_block) {
+    const Index total = design_.generator.n_innovations;
+    for (Index row = 0; row < total; row += generation_block) {
       if (row % (64 * generation_block) == 63 * generation_block) checkpoint(*job_.monitor);
-      const Index count = job_.rows - row < generation_block ? job_.rows - row : generation_block;
+      const Index count = total - row < generation_block ? total - row : generation_block;
       draw_innovations(job_, streams, row, count, innovations_ + row);
     }
     if (job_.fixed_regressors) return all(1.0) > 0.0;
@@ -63,7 +49,6 @@ class Generator {
       Lanes& value = generated_[design_.times[i]];
       value = select(finite, value, Lanes{});
     }
-    if (design_.ranks.count > 0) replace_by_rank();
     return finite;
   }
 
@@ -93,7 +78,7 @@ class Generator {
       const Index t = times[i];
       Lanes error = e[i];
       for (int j = 0; j < ma_order; ++j)
-        error += model.theta[j] * e[design_.earlier[i * ma_order + j]];
+        error += model.theta[j] * e[model.earlier_errors[i * ma_order + j]];
       const auto value_in = [&](int regime) TARMA_INLINE_LAMBDA {
         Lanes value = error + model.offsets[regime][i];
         for (int j = model.n_lags - 1; j >= 0;
@@ -115,36 +100,10 @@ class Generator {
     return squares;
   }
 
-  void replace_by_rank() {
-    const RankJob ranks = design_.ranks;
-    const Offsets starts = ranked_.starts;
-    double* values = ranked_.values;
-    const auto time = [&](Index i)
-                          TARMA_INLINE_LAMBDA { return ranks.times[i < ranks.count ? i : i - 1]; };
-    for (Index i = 0; i < ranks.count; i += 2) {
-      store_pair(values + i, starts, {generated_[time(i)], generated_[time(i + 1)]});
-    }
-    ordering_.sort(0, {1, ranks.count - 1}, nullptr);
-    const Offsets* order = ordering_.order();
-    for (Index rank = 0; rank < ranks.count; ++rank) {
-      const double value = ranks.ascending[rank];
-      TARMA_UNROLL
-      for (const std::uint32_t place : order[rank].at) values[place] = value;
-    }
-    for (Index i = 0; i < ranks.count; i += 2) {
-      const Pair pair = load_pair(values + i, starts);
-      x_[time(i + 1)] = pair.second;
-      x_[time(i)] = pair.first;
-    }
-  }
-
   const ResampleJob& job_;
   const GeneralJob& design_;
   Lanes* generated_;
-  Lanes* x_;
   Lanes* innovations_;
-  LaneSeries ranked_;
-  LaneOrdering ordering_;
 };
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

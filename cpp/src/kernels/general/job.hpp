@@ -25,9 +25,12 @@ struct GeneratorJob {
   int n_lags;
   const int* lags;
   const double* theta;
-  int n_regimes;                  ///< 1 or 2.
-  const double* coefficients[2];  ///< The lower regime's first.
-  const double* offsets[2];       ///< The constant and covariates, for each row.
+  /// One for each row, and then one for each time without a row that the MA terms reach.
+  Index n_innovations;
+  const std::int32_t* earlier_errors;  ///< For each row and MA lag, which of them it takes.
+  int n_regimes;                       ///< 1 or 2.
+  const double* coefficients[2];       ///< The lower regime's first.
+  const double* offsets[2];            ///< The constant and covariates, for each row.
   int delay;
   double threshold;
   const double* variable;  ///< For each row; null if the series sets the regime.
@@ -41,8 +44,9 @@ struct GeneratorJob {
 /// The observed values, which take the places of the generated ones of the same rank.
 struct RankJob {
   Index count;  ///< 0 for any other bootstrap.
-  const std::uint32_t* times;
+  /// Then a zero for each missing value, whose score in the job's series is above all others.
   const double* ascending;
+  const std::uint8_t* is_row;  ///< For each time, and as many more as the longest delay.
 };
 
 enum class Scan {
@@ -55,14 +59,16 @@ enum class Scan {
 
 struct GeneralJob {
   Index length;
-  const std::uint32_t* times;       ///< Of the rows.
-  const double* const* covariates;  ///< By column and then time.
+  const std::uint32_t* times;  ///< Of the rows.
   GeneratorJob generator;
   RankJob ranks;
 
   bool differenced;
-  int n_fixed;
-  const double* fixed_basis;  ///< Orthonormal columns that span the constant and the covariates.
+  int n_fixed;  ///< The constant and the covariates.
+  /// For each time: n_fixed - 1 values that are orthonormal over the rows and, with the constant,
+  /// span the covariates; and then the tested covariates. Padded by four values.
+  const double* shared;
+  int shared_width;
   int n_lagged;
   const Regressor* lagged;  ///< The null's regressors that come from the series.
   int ma_order;

@@ -46,8 +46,10 @@
 #endif
 #if defined(__GNUC__) && !defined(__clang__) && !defined(TARMA_SANITIZE)
 #define TARMA_UNROLL _Pragma("GCC unroll 8")
+#define TARMA_UNROLL_FULLY _Pragma("GCC unroll 16")
 #else
 #define TARMA_UNROLL
+#define TARMA_UNROLL_FULLY
 #endif
 
 namespace tarma::detail::inline TARMA_WIDTH {
@@ -162,17 +164,20 @@ TARMA_INLINE Vector from_lanes(Value value) {
 #endif
 }
 
-TARMA_INLINE bool any(Mask mask) {
+/// Bit i is set if lane i is.
+TARMA_INLINE unsigned lane_bits(Mask mask) {
 #if TARMA_LANES == 8
-  return _mm512_movepi64_mask(__m512i(mask)) != 0;
+  return _mm512_movepi64_mask(__m512i(mask));
 #elif TARMA_LANES == 4
-  return _mm256_movemask_pd(__m256d(mask)) != 0;
+  return _mm256_movemask_pd(__m256d(mask));
 #elif TARMA_LANES == 2
-  return (mask[0] | mask[1]) != 0;
+  return static_cast<unsigned>((mask[0] & 1) | (mask[1] & 2));
 #else
-  return mask;
+  return mask ? 1 : 0;
 #endif
 }
+
+TARMA_INLINE bool any(Mask mask) { return lane_bits(mask) != 0; }
 
 TARMA_INLINE Lanes reciprocal(Lanes a) {
 #if TARMA_LANES == 8

@@ -95,6 +95,12 @@ inline Lanes* make_triangle(int side, Arena& arena) {
 }
 inline Lanes* make_square(int side, Arena& arena) { return make_vector(side * side, arena); }
 
+/// What make_vector and make_triangle return.
+template <class Size>
+using VectorOf = decltype(make_vector(Size{}, *static_cast<Arena*>(nullptr)));
+template <class Size>
+using TriangleOf = decltype(make_triangle(Size{}, *static_cast<Arena*>(nullptr)));
+
 /// Runs body(i) from `begin` until `end`, or until it returns false, and returns where it stopped.
 /// Cancellation is checked between blocks, which keeps the inner loop free of calls.
 template <int Step = 1, class Body>

@@ -22,6 +22,17 @@ TARMA_INLINE void add_outer_product(int side, const Lanes* __restrict row,
   }
 }
 
+inline Lanes dot(const Lanes* a, const Lanes* b, Index rows) {
+  Lanes sums[4] = {};  // separate, so that no sum waits for the one before
+  Index i = 0;
+  for (; i + 4 <= rows; i += 4) {
+    TARMA_UNROLL
+    for (int j = 0; j < 4; ++j) sums[j] += a[i + j] * b[i + j];
+  }
+  for (; i < rows; ++i) sums[0] += a[i] * b[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 struct Factorised {
   Lanes explained;   ///< s' A^-1 s, with s the last column; NaN where A is singular.
   Mask comfortable;  ///< Where A is far enough from singular for update_factor.

@@ -1,4 +1,4 @@
-// Sources of sorted rows for a sweep: (1, x[t-1], ..., x[t-order]) and the null residual.
+// A source of sorted rows for a sweep: (1, x[t-1], ..., x[t-order]) and the null residual.
 #pragma once
 
 #include "kernels/lanes/lanes.hpp"
@@ -17,49 +17,6 @@ TARMA_INLINE Index position_ahead(Index position, Index step, Index rows) {
   const Index ahead = position + step * look_ahead_rows;
   return ahead < rows ? ahead : -1;
 }
-
-/// Each lane has its own series, order and fitted coefficients.
-struct LaneRows {
-  const double* first_row;  ///< x[t] of row 0 in lane 0.
-  const Offsets* order;
-  const Lanes* coefficients;
-  Index rows;
-
-  TARMA_INLINE void load(int k, Index position, Lanes* __restrict row) const {
-    const Offsets at = order[position];
-    Lanes residual = coefficients[0];
-    const auto put = [&](int lag, Lanes value) TARMA_INLINE_LAMBDA {
-      if (lag == 0) residual = value - residual;
-      if (lag <= 0) return;
-      row[lag] = value;
-      residual += coefficients[lag] * value;
-    };
-    int lag = k - 1;
-    TARMA_UNROLL
-    for (; lag > 1; lag -= 4) {
-      const Quad quad = load_quad(first_row - lag, at);
-      TARMA_UNROLL
-      for (int i = 0; i < 4; ++i) put(lag - i, quad.values[i]);
-    }
-    if (lag >= 0) {
-      const Pair pair = load_pair(first_row - lag, at);
-      put(lag, pair.first);
-      put(lag - 1, pair.second);
-    }
-    row[0] = all(1.0);
-    row[k] = residual;
-  }
-
-  TARMA_INLINE void look_ahead(int k, Index position, Index step) const {
-    const Index ahead = position_ahead(position, step, rows);
-    if (ahead < 0) return;
-    TARMA_UNROLL
-    for (const std::uint32_t offset : order[ahead].at) {
-      prefetch(first_row + offset);
-      if (k > 1) prefetch(first_row + offset - (k - 1));
-    }
-  }
-};
 
 /// All lanes share the regressors and the order, and differ in their residuals.
 struct SharedRows {

@@ -21,9 +21,10 @@ struct ScoreRow {
 template <class Size>
 class ScoreSums {
  public:
-  ScoreSums(Size k, int null_regressors, Arena& arena)
+  ScoreSums(Size k, int null_regressors, bool drops_terms, Arena& arena)
       : k_(k),
         null_regressors_(null_regressors),
+        drops_terms_(drops_terms),
         a_sums_(make_vector(k * null_regressors, arena)),
         b_sums_(make_vector(k * null_regressors, arena)),
         u_(make_vector(k, arena)),
@@ -31,7 +32,8 @@ class ScoreSums {
         system_(make_triangle(successor(k), arena)),
         factor_(make_triangle(successor(k), arena)) {}
 
-  template <bool Robust>
+  /// The entries of a and of b lie `Stride` apart.
+  template <bool Robust, int Stride>
   TARMA_INLINE void add(const ScoreRow& row) {
     const int k = k_;
     const Lanes* __restrict s = row.tested;
@@ -42,8 +44,8 @@ class ScoreSums {
     for (int i = 0; i < k; ++i) u[i] = row.share[i];
     Lanes overlap{};
     for (int c = 0; c < null_regressors_; ++c, a_sums += k, b_sums += k) {
-      const Lanes a = row.a[c];
-      const Lanes b = Robust ? row.b[c] : a;
+      const Lanes a = row.a[c * Stride];
+      const Lanes b = Robust ? row.b[c * Stride] : a;
       overlap += a * b;
       TARMA_UNROLL
       for (int i = 0; i < k; ++i) {
@@ -65,6 +67,16 @@ class ScoreSums {
     }
   }
 
+  /// The larger of `largest` and s' V^-1 s, in the lanes whose mark is not NaN.
+  TARMA_INLINE Lanes raise(Lanes mark, Lanes largest) {
+    if (!any(is_number(mark))) return largest;
+    if constexpr (!is_fixed<Size>) {
+      if (drops_terms_) return max(mark + statistic_of_independent_terms(), largest);
+    }
+    return max(mark + statistic(), largest);
+  }
+
+ private:
   /// s' V^-1 s, or NaN where V is singular. V is a difference, so a pivot means nothing unless it
   /// stands clear of what was subtracted.
   TARMA_INLINE Lanes statistic() {
@@ -94,18 +106,15 @@ class ScoreSums {
     return -factor_[packed(k + 1, k, k)];
   }
 
- private:
-  using Vector = decltype(make_vector(Size{}, *static_cast<Arena*>(nullptr)));
-  using Triangle = decltype(make_triangle(successor(Size{}), *static_cast<Arena*>(nullptr)));
-
   Size k_;
   int null_regressors_;
+  bool drops_terms_;
   Lanes* a_sums_;
   Lanes* b_sums_;
-  Vector u_;
-  Vector subtracted_;
-  Triangle system_;  ///< V, with s as its last column.
-  Triangle factor_;
+  VectorOf<Size> u_;
+  VectorOf<Size> subtracted_;
+  TriangleOf<decltype(successor(Size{}))> system_;  ///< V, with s as its last column.
+  TriangleOf<decltype(successor(Size{}))> factor_;
 };
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -1,8 +1,8 @@
-// The LM path over the sorted rows, and its maximum.
+// The LM path by a sweep from each end, which no outlier can rob of its digits.
 #pragma once
 
-#include "kernels/bootstrap/robust.hpp"
 #include "kernels/regression/sweep.hpp"
+#include "kernels/scan/scans.hpp"
 #include "kernels/sorting/candidates.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
@@ -15,19 +15,13 @@ struct Path {
   Lanes squares;  ///< Of the null residuals.
 };
 
-/// How the null was fitted, if not by least squares.
-struct OtherNullFit {
-  const Lanes* total_score;  ///< The sum of z e over all rows, which is then not zero.
-  Lanes variance;
-};
-
 /// Turns the marks of the candidates into the LM path, in place.
 template <class Size, class Rows>
-Path scan(Size k, const Rows& rows, Window marked, Lanes* marks, bool robust,
-          const OtherNullFit* other_fit, Arena arena, Monitor& monitor) {
-  const Window window = with_room(marked, rows.rows, k, k);
-  if (window.first > window.last) return {window, marks, all(1.0), Lanes{}};
-  Lanes* path = marks + (window.first - marked.first);
+Path sweep_both_regimes(Size k, const Rows& rows, Marked marked, const OtherNullFit* other_fit,
+                        Arena arena, Monitor& monitor) {
+  const Window window = with_room(marked.window, rows.rows, k, k);
+  if (window.first > window.last) return {window, marked.marks, all(1.0), Lanes{}};
+  Lanes* path = marked.marks + (window.first - marked.window.first);
 
   // LM = (s' A^-1 s + s' (M - A)^-1 s) / sigma2, and -s is the upper score less the total one.
   const auto add = [path](const RegimeFit& fit)
@@ -38,11 +32,6 @@ Path scan(Size k, const Rows& rows, Window marked, Lanes* marks, bool robust,
             other_fit != nullptr ? other_fit->total_score : nullptr, arena, monitor, add);
 
   const Lanes squares = lower.last + upper.first;
-  if (robust) {  // the sweeps have then served to find the singular candidates
-    with_size<1, lane_count == 1 ? 0 : 4>(
-        k, [&](auto size) { robust_path(size, rows, window, path, arena, monitor); });
-    return {window, path, all(1.0), squares};
-  }
   if (other_fit != nullptr) return {window, path, 1.0 / other_fit->variance, squares};
   return {window, path, static_cast<double>(rows.rows - k) / squares, squares};
 }

@@ -1,7 +1,7 @@
-// Sorts short resamples on 32-bit keys, two to a lane, which halves the work of the network.
+// Sorts on 32-bit keys, two to a lane, which halves the work of the network.
 //
-// A key is 22 bits of the value and 8 of the row's number. When that is too coarse to tell two rows
-// in the window apart, the caller sorts again on full keys, so the order that is used is exact.
+// A key is the leading bits of a value, and then its row's number. Rows of the window that the keys
+// cannot tell apart are then put in order by their values, so the order that is used is exact.
 #pragma once
 
 #include "kernels/bootstrap/generate.hpp"
@@ -9,84 +9,144 @@
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
+/// The values between which the keys tell rows apart. It should enclose the window.
+struct KeyRange {
+  Lanes centre;
+  Lanes reach;  ///< Either side of it.
+};
+
+/// Two standard deviations either side of the mean.
+TARMA_INLINE KeyRange range_of(Lanes sum, Lanes squares, Index rows) {
+  const Lanes mean = sum / static_cast<double>(rows);
+  return {mean, 2.0 * sqrt(squares / static_cast<double>(rows) - mean * mean)};
+}
+
+enum class Sorted { no, strictly, with_ties };
+
 #if TARMA_LANES > 1
 
-/// `values` and `starts` are as in LaneSeries. The moments need only be roughly those of the
-/// values. Returns false if the order is not certain.
-inline bool sort_short(const double* values, Offsets starts, Index rows, Window window,
-                       const Moments& moments, Offsets* order) {
-  constexpr Index most_rows = 256;
-  if (rows < 2 * network_unit || rows > most_rows) return false;
-  const auto bits = [](Floats key) TARMA_INLINE_LAMBDA { return reinterpret<Bits>(key); };
-  const auto floats = [](Bits key) TARMA_INLINE_LAMBDA { return reinterpret<Floats>(key); };
-  const auto swapped = [](Bits key) TARMA_INLINE_LAMBDA { return key << 32 | key >> 32; };
-  constexpr std::uint64_t low_half = 0xffffffff;
+class CoarseSort {
+ public:
+  /// Beyond this the row's number leaves too few bits for the value. Measured.
+  static constexpr Index most_rows = lane_count == 2 ? 4096 : 16384;
 
-  // Two standard deviations either side of the mean go to [2, 4), where the leading bits of the
-  // fraction, read as a float, are positive, normal and in the order of the values.
-  const Lanes mean = moments.sum / static_cast<double>(rows);
-  const Lanes variance = moments.products[0] / static_cast<double>(rows) - mean * mean;
-  const Lanes scale = 0.5 / sqrt(variance);
-  const Lanes shift = 3.0 - mean * scale;
-  const auto coarse = [&](Lanes value) TARMA_INLINE_LAMBDA {
-    return reinterpret<Bits>(min(max(value * scale + shift, all(2.02)), all(3.98)));
-  };
-  Floats keys[most_rows / 2];
-  const Index pairs = (rows + 1) / 2;
-  const Index count = (pairs + network_unit - 1) / network_unit * network_unit;
-  Bits numbers = Bits{} + (std::uint64_t{1} << 32);
-  for (Index i = 0; i < pairs; ++i, numbers += std::uint64_t{0x200000002}) {
-    const Pair pair = load_pair(values + 2 * i, starts);
-    keys[i] = floats((coarse(pair.first) >> 22 & 0xffffff00U) |
-                     (coarse(pair.second) << 10 & std::uint64_t{0xffffff} << 40) | numbers);
+  /// `values` and `starts` are as in LaneSeries. `keys` has room for a Lanes a row.
+  CoarseSort(const double* values, Offsets starts, Index rows, Lanes* keys, Offsets* order)
+      : values_(values),
+        starts_(starts),
+        rows_(rows),
+        count_(((rows + 1) / 2 + network_unit - 1) / network_unit * network_unit),
+        row_mask_((std::uint64_t{1} << network_levels(rows)) - 1),
+        keys_(reinterpret_cast<Floats*>(keys)),
+        order_(order) {}
+
+  Sorted run(Window window, KeyRange range) {
+    if (rows_ < 2 * network_unit || rows_ > most_rows) return Sorted::no;
+    make_keys(range);
+    sort_keys();
+    write_order();
+    return settle_close_rows(window);
   }
-  const Floats padding = Floats{} + INFINITY;
-  if (rows % 2 == 1)
-    keys[pairs - 1] = floats((bits(keys[pairs - 1]) & low_half) | (bits(padding) & ~low_half));
-  for (Index i = pairs; i < count; ++i) keys[i] = padding;
 
-  // Sort the even and the odd rows side by side. Then one mirrored level puts the smaller keys in
-  // the low halves and the larger in the high. With the smaller negated, both fall and then rise,
-  // which is what the rest of a merge needs.
-  sort_lanes(keys, count);
-  for (Index i = 0, j = count - 1; i < j; ++i, --j) {
-    const Floats mirrored = floats(swapped(bits(keys[j])));
-    const Bits smaller = bits(-min(keys[i], mirrored));
-    const Bits larger = bits(max(keys[i], mirrored));
-    keys[i] = floats((smaller & low_half) | (larger & ~low_half));
-    keys[j] = floats(smaller >> 32 | larger << 32);
+ private:
+  static constexpr std::uint64_t low_half = 0xffffffff;
+  static TARMA_INLINE Bits bits(Floats key) { return reinterpret<Bits>(key); }
+  static TARMA_INLINE Floats floats(Bits key) { return reinterpret<Floats>(key); }
+
+  /// The range goes to [2, 4), where the leading 30 bits of the fraction, read as a float, are
+  /// positive, normal and in the order of the values. Even rows take the low halves.
+  void make_keys(KeyRange range) const {
+    const Lanes scale = 1.0 / range.reach;
+    const Lanes shift = 3.0 - range.centre * scale;
+    const auto coarse = [&](Lanes value) TARMA_INLINE_LAMBDA {
+      return reinterpret<Bits>(min(max(value * scale + shift, all(2.02)), all(3.98)));
+    };
+    const std::uint64_t value_mask = low_half & ~row_mask_;
+    const Offsets starts = starts_;
+    const double* values = values_;
+    Floats* keys = keys_;
+    const Index pairs = (rows_ + 1) / 2;
+    Bits numbers = Bits{} + (std::uint64_t{1} << 32);
+    for (Index i = 0; i < pairs; ++i, numbers += std::uint64_t{0x200000002}) {
+      const Pair pair = load_pair(values + 2 * i, starts);
+      keys[i] = floats((coarse(pair.first) >> 22 & value_mask) |
+                       (coarse(pair.second) << 10 & value_mask << 32) | numbers);
+    }
+    const Floats padding = Floats{} + INFINITY;
+    if (rows_ % 2 == 1)
+      keys[pairs - 1] = floats((bits(keys[pairs - 1]) & low_half) | (bits(padding) & ~low_half));
+    for (Index i = pairs; i < count_; ++i) keys[i] = padding;
   }
-  merge_blocks<false>(keys, count, network_levels(count));
 
-  const auto lane_starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts.at[l]}; });
-  for (Index i = 0; i < count; ++i)
-    order[count - 1 - i] = narrow((bits(keys[i]) & 0xffU) + lane_starts);
-  for (Index i = 0; i < rows - count; ++i)
-    order[count + i] = narrow((bits(keys[i]) >> 32 & 0xffU) + lane_starts);
-
-  // Whole numbers below 2^52 in the last bits of a double keep their differences.
-  const auto coarse_at = [&](Index position) TARMA_INLINE_LAMBDA {
-    const Bits key =
-        position < count ? bits(keys[count - 1 - position]) : bits(keys[position - count]) >> 32;
-    return one_plus_fraction(key & 0x7fffff00U);
-  };
-  Index position = window.first > 1 ? window.first - 1 : 1;
-  Lanes previous = coarse_at(position - 1);
-  Lanes smallest_gap = all(1.0);
-  for (; position <= window.last; ++position) {
-    const Lanes current = coarse_at(position);
-    smallest_gap = min(current - previous, smallest_gap);
-    previous = current;
+  /// Sorts the even and the odd rows side by side. Then one mirrored level puts the smaller keys in
+  /// the low halves and the larger in the high. With the smaller negated, both fall and then rise,
+  /// which is what the rest of a merge needs.
+  void sort_keys() const {
+    Floats* keys = keys_;
+    sort_lanes(keys, count_);
+    for (Index i = 0, j = count_ - 1; i < j; ++i, --j) {
+      const Floats mirrored = floats(bits(keys[j]) << 32 | bits(keys[j]) >> 32);
+      const Bits smaller = bits(-min(keys[i], mirrored));
+      const Bits larger = bits(max(keys[i], mirrored));
+      keys[i] = floats((smaller & low_half) | (larger & ~low_half));
+      keys[j] = floats(smaller >> 32 | larger << 32);
+    }
+    merge_blocks<false>(keys, count_, network_levels(count_));
   }
-  return !any(smallest_gap <= 0.0);
-}
 
-#else
+  /// In its low half. The low halves hold the first positions, backwards.
+  [[nodiscard]] TARMA_INLINE Bits key_at(Index position) const {
+    return position < count_ ? bits(keys_[count_ - 1 - position])
+                             : bits(keys_[position - count_]) >> 32;
+  }
 
-inline bool sort_short(const double* /*values*/, Offsets /*starts*/, Index /*rows*/,
-                       Window /*window*/, const Moments& /*moments*/, Offsets* /*order*/) {
-  return false;
-}
+  void write_order() const {
+    const CoarseSort self = *this;  // a local copy stays in registers
+    const auto lane_starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts_.at[l]}; });
+    for (Index i = 0; i < self.rows_; ++i)
+      self.order_[i] = narrow((self.key_at(i) & self.row_mask_) + lane_starts);
+  }
+
+  /// The lanes whose keys at this position and the one before have the same value, a bit each.
+  [[nodiscard]] TARMA_INLINE unsigned alike(Index position) const {
+    const Bits difference = (key_at(position) ^ key_at(position - 1)) & (0x7fffffff & ~row_mask_);
+    return lane_bits(one_plus_fraction(difference) <= 1.0);
+  }
+
+  /// Insertion sort within each run of alike keys that touches the window. It gives up where the
+  /// runs are long, as with ties or a range that misses the window.
+  [[nodiscard]] Sorted settle_close_rows(Window window) const {
+    const CoarseSort self = *this;
+    Index position = window.first > 1 ? window.first - 1 : 1;
+    for (unsigned open = ~0U; position > 1 && (open &= alike(position)) != 0;) --position;
+    bool tied = false;
+    Index moves_left = 2 * rows_;
+    for (unsigned open = ~0U; position < self.rows_ && open != 0; ++position) {
+      unsigned lanes = self.alike(position);
+      if (position >= window.last) lanes = open &= lanes;
+      for (; lanes != 0; lanes &= lanes - 1) {
+        const int l = __builtin_ctz(lanes);
+        const std::uint32_t moving = order_[position].at[l];
+        Index place = position;
+        for (; place > 0 && values_[order_[place - 1].at[l]] > values_[moving]; --place) {
+          order_[place].at[l] = order_[place - 1].at[l];
+        }
+        order_[place].at[l] = moving;
+        tied |= place > 0 && values_[order_[place - 1].at[l]] == values_[moving];
+        if ((moves_left -= position - place) < 0) return Sorted::no;
+      }
+    }
+    return tied ? Sorted::with_ties : Sorted::strictly;
+  }
+
+  const double* values_;
+  Offsets starts_;
+  Index rows_;
+  Index count_;  ///< Of pairs of keys.
+  std::uint64_t row_mask_;
+  Floats* keys_;
+  Offsets* order_;
+};
 
 #endif
 

@@ -3,13 +3,13 @@
 
 #include "kernels/bootstrap/generate.hpp"
 #include "kernels/sorting/candidates.hpp"
-#include "kernels/sorting/network.hpp"
 #include "kernels/sorting/coarse_sort.hpp"
+#include "kernels/sorting/network.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
 /// Above this many rows a radix sort of one lane at a time beats the network. Measured.
-inline constexpr Index longest_network = lane_count == 8 ? 32768 : lane_count == 4 ? 4096 : 256;
+inline constexpr Index longest_network = lane_count == 8 ? 16384 : lane_count == 4 ? 4096 : 256;
 
 class LaneOrdering {
  public:
@@ -32,13 +32,17 @@ class LaneOrdering {
   [[nodiscard]] Lanes* marks() const { return keys_; }
 
   /// Sorts by each lane's own values, which begin at time `first_time`. They must be finite.
-  /// With their moments it tries a quicker sort first, which ties defeat.
-  Window sort(Index first_time, Window trimmed, const Moments* moments) {
+  /// Given a range it tries a quicker sort first, which many ties defeat.
+  Window sort(Index first_time, Window trimmed, [[maybe_unused]] const KeyRange* range) {
     const double* values = series_.values + first_time;
-    const bool sorted =
-        moments != nullptr && sort_short(values, series_.starts, rows_, trimmed, *moments, order_);
-    const bool tied = !sorted && (rows_ <= longest_network ? sort_together(values, trimmed)
-                                                           : sort_separately(values, trimmed));
+    Sorted sorted = Sorted::no;
+#if TARMA_LANES > 1
+    if (range != nullptr)
+      sorted = CoarseSort(values, series_.starts, rows_, keys_, order_).run(trimmed, *range);
+#endif
+    const bool tied = sorted != Sorted::no       ? sorted == Sorted::with_ties
+                      : rows_ <= longest_network ? sort_together(values, trimmed)
+                                                 : sort_separately(values, trimmed);
     if (tied) {
       return mark_candidates([&](Index i) { return load_pair(values, order_[i]).first; }, rows_,
                              trimmed, keys_);

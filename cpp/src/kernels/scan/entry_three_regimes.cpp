@@ -1,10 +1,9 @@
 // The search of estimate/three_regimes.cpp, with one resample in each lane.
-#pragma once
-
-#include "kernels/general/table.hpp"
 #include "kernels/regression/sweep.hpp"
+#include "kernels/scan/scans.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
+namespace {
 
 /// Rows that are already in order. The search reads each of them many times.
 struct OrderedRows {
@@ -17,19 +16,17 @@ struct OrderedRows {
   TARMA_INLINE void look_ahead(int /*k*/, Index /*position*/, Index /*step*/) const {}
 };
 
-/// The most that two and that three regimes explain of the residuals.
-struct Explained {
-  Lanes two;
-  Lanes three;
-};
-
-/// `marks` are those of the sizes from `fewest`, the least that a regime holds, to rows - fewest.
 template <class Size>
-Explained raise_by_three_regimes(Size k, const RowTable& table, Index fewest, const Lanes* marks,
+Explained raise_by_three_regimes(Size k, SortedRows& sorted, Index fewest, const Lanes* marks,
                                  Explained best, Arena arena, Monitor& monitor) {
-  Lanes* values = arena.take(table.rows * (k + 1));
-  for (Index i = 0; i < table.rows; ++i) table.load(k, i, values + i * (k + 1));
-  const Window window{fewest, table.rows - fewest};
+  Lanes* values = arena.take(sorted.rows * (k + 1));
+  best.squares = Lanes{};
+  for (Index i = 0; i < sorted.rows; ++i) {
+    Lanes* row = values + i * (k + 1);
+    sorted.load(k, i, row);
+    best.squares += row[k] * row[k];
+  }
+  const Window window{fewest, sorted.rows - fewest};
   const Index count = window.last - window.first + 1;
   // Starts from the marks, whose NaN carries over.
   const auto grown = [&](Walk walk, const Lanes* own_marks, Lanes* explained) {
@@ -42,7 +39,7 @@ Explained raise_by_three_regimes(Size k, const RowTable& table, Index fewest, co
   Lanes* upper = arena.take(count);
   Lanes* rest = arena.take(count);
   grown(lower_walk(window), marks, lower);
-  grown(upper_walk(window, table.rows), marks, upper);
+  grown(upper_walk(window, sorted.rows), marks, upper);
   for (Index i = 0; i < count; ++i) {
     best.two = max(lower[i] + upper[i], best.two);
     const Index seconds = count - i - fewest;
@@ -54,6 +51,15 @@ Explained raise_by_three_regimes(Size k, const RowTable& table, Index fewest, co
     best.three = max(lower[i] + most, best.three);
   }
   return best;
+}
+
+}  // namespace
+
+Explained scan_three_regimes(SortedRows& rows, Index fewest, const Lanes* marks, Explained best,
+                             Arena arena, Monitor& monitor) {
+  return with_size<2, 3>(rows.size, [&](auto k) {
+    return raise_by_three_regimes(k, rows, fewest, marks, best, arena, monitor);
+  });
 }
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

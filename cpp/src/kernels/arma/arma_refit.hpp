@@ -1,7 +1,8 @@
 // The search of estimate/arma.cpp, with one resample in each lane.
 #pragma once
 
-#include "kernels/general/lane_filter.hpp"
+#include "kernels/arma/first_order.hpp"
+#include "kernels/arma/lane_filter.hpp"
 #include "kernels/regression/gram.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
@@ -20,6 +21,8 @@ class ArmaRefit {
         filter_(filter),
         basis_(basis),
         e_(e),
+        first_order_{inputs, job.general->earlier, rows_},
+        factor_(make_triangle(k + 1, arena)),
         spare_(2, rows_, arena),
         best_(make_vector(order_, arena)),
         trial_(make_vector(order_, arena)),
@@ -29,11 +32,12 @@ class ArmaRefit {
     Lanes least = all(INFINITY);
     for (const double first : ArmaSearch::starts) {
       trial_[0] = all(first);
-      const Lanes ssr = evaluate(trial_);
+      const Lanes ssr =
+          order_ == 1 ? evaluate_first_order(trial_[0], false, arena) : evaluate(trial_);
       best_[0] = select(ssr < least, trial_[0], best_[0]);
       least = min(ssr, least);
     }
-    evaluate(best_);
+    least = visit(best_, arena);
     Mask active = is_number(least);
     Lanes decrement = newton_step(best_, active, Lanes{}, arena);
     for (int trial = 0; trial < ArmaSearch::most_trials; ++trial) {
@@ -44,7 +48,7 @@ class ArmaRefit {
       }
       active = both(active, negate(last));
       if (!any(active)) break;
-      const Lanes ssr = evaluate(trial_);
+      const Lanes ssr = visit(trial_, arena);
       const Mask better = both(active, ssr < least);
       least = select(better, ssr, least);
       for (int i = 0; i < order_; ++i) {
@@ -72,6 +76,20 @@ class ArmaRefit {
     }
   }
 
+  Lanes evaluate_first_order(Lanes theta, bool with_slopes, Arena arena) {
+    checkpoint_if_long(rows_, monitor_);
+    filter_.theta[0] = theta;
+    return with_size<1, 4>(k_, [&](auto k) {
+      const Lanes ssr = first_order_.evaluate(k, theta, factor_, arena);
+      return with_slopes ? first_order_.differentiate(k, theta, factor_, slopes_, arena) : ssr;
+    });
+  }
+
+  /// Returns the SSR, and readies `differentiate`.
+  Lanes visit(const Lanes* reflections, Arena arena) {
+    return order_ == 1 ? evaluate_first_order(reflections[0], true, arena) : evaluate(reflections);
+  }
+
   Lanes evaluate(const Lanes* reflections) {
     to_theta(reflections, filter_.theta);
     for (int j = 0; j < k_; ++j) {
@@ -91,9 +109,15 @@ class ArmaRefit {
     }
   }
 
-  /// Both Hessians in theta, and the direction of descent, at the point last evaluated.
+  /// Both Hessians in theta, and the direction of descent, at the point last visited.
   void differentiate(Lanes* newton, Lanes* gauss_newton, Lanes* descent, Arena arena) {
     const int q = order_;
+    if (q == 1) {
+      *newton = slopes_.newton;
+      *gauss_newton = slopes_.gauss_newton;
+      *descent = slopes_.descent;
+      return;
+    }
     Lanes* overlap = arena.take((k_ + q) * q);
     Lanes* lagged = arena.take((k_ + q) * q);
     filter_lagged_residuals();
@@ -181,6 +205,9 @@ class ArmaRefit {
   LaneFilter& filter_;
   const Columns& basis_;
   Lanes* e_;
+  FirstOrder first_order_;
+  Lanes* factor_;
+  Slopes slopes_{};
   Columns spare_;
   Lanes* best_;
   Lanes* trial_;

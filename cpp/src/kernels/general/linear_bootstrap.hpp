@@ -1,0 +1,228 @@
+// The bootstrap of any design without MA terms: generate, refit, sort and scan, one resample in
+// each lane.
+#pragma once
+
+#include "kernels/general/ranks.hpp"
+#include "kernels/general/threshold_order.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+class LinearBootstrap {
+ public:
+  static std::size_t bytes(const ResampleJob& job) {
+    const GeneralJob& design = *job.general;
+    const int size = design.n_fixed + design.n_lagged;
+    const bool three =
+        design.scan == Scan::one_against_three || design.scan == Scan::two_against_three;
+    const Index vectors = (4 + (three ? size + 4 : 0)) * (LaneSeries::stride(design.length) + 16);
+    return static_cast<std::size_t>(vectors) * sizeof(Lanes) + Generator::bytes(job) +
+           ThresholdOrder::bytes(job) + LaneOrdering::bytes(job.rows) +
+           Ranks::bytes(ranked_length(design)) + SortedRows::bytes(size + design.n_tested) +
+           small_matrix_bytes(size + 2);
+  }
+
+  LinearBootstrap(const ResampleJob& job, Arena& arena)
+      : job_(job),
+        design_(*job.general),
+        generator_(job, arena),
+        x_(take_lane_series(design_.length, arena)),
+        y_(has_own_response() ? take_lane_series(design_.length, arena) : x_),
+        responses_(has_own_response() ? make_vector(static_cast<int>(design_.length) + 1, arena)
+                                      : nullptr),
+        ranks_(job, x_, ranked_length(design_), arena),
+        own_order_(job.rows, x_, arena, *job.monitor),
+        threshold_order_(job, arena),
+        time_order_(arena.take<Offsets>(job.rows + 1)),
+        rows_(sources(arena), job.rows, arena),
+        tested_(arena.take<const Lanes*>(design_.n_tested)) {
+    for (int j = 0; j < design_.n_tested; ++j) tested_[j] = column_of(j);
+  }
+
+  /// The statistics of the resamples that the streams give; negative or NaN where there is none.
+  Lanes run(Streams& streams, Arena arena) {
+    const Mask finite = generator_.run(streams);
+    const Lanes* x = generator_.series();
+    store(x, x_);
+    if (design_.ranks.count > 0) x = ranks_.replace();
+    if (has_own_response()) find_responses(x);
+    const LinearFit fit(rows_.size, gram(x, arena), arena);
+
+    const bool three =
+        design_.scan == Scan::one_against_three || design_.scan == Scan::two_against_three;
+    const ScoreTest scores{tested_, design_.n_tested, job_.robust,
+                           design_.scan == Scan::scores_of_independent_terms};
+    Lanes best = all(-1.0);
+    Explained explained{all(-INFINITY), all(-INFINITY), Lanes{}};
+    for (int i = 0; i < job_.n_delays; ++i) {
+      if (i > 0) checkpoint(*job_.monitor);
+      const Marked marked = arrange(i, x, fit);
+      if (three) {
+        explained = scan_three_regimes(rows_, job_.trimmed.first, marked.marks, explained, arena,
+                                       *job_.monitor);
+      } else if (design_.scan == Scan::sweeps && !job_.robust) {
+        best = max(scan_regimes(rows_, fit, marked, nullptr, arena, *job_.monitor), best);
+      } else {
+        best = max(scan_scores(rows_, fit, marked, scores, arena, *job_.monitor), best);
+      }
+    }
+    return select(finite, three ? against_three(explained) : best, not_a_number());
+  }
+
+ private:
+  static Index ranked_length(const GeneralJob& design) {
+    return design.ranks.count > 0 ? design.length : 0;
+  }
+  /// Otherwise the response is the series itself.
+  [[nodiscard]] bool has_own_response() const {
+    return design_.differenced || job_.fixed_regressors;
+  }
+
+  RowSources sources(Arena& arena) const {
+    const int count = design_.n_lagged + (design_.differenced ? 2 : 1);
+    const double** series = arena.take<const double*>(count);
+    series[0] = y_.values;
+    for (int j = 0; j < design_.n_lagged; ++j) {
+      series[j + 1] = (design_.differenced ? y_ : x_).values - design_.lagged[j].index;
+    }
+    if (design_.differenced) series[count - 1] = x_.values - 1;
+    return {x_.starts,          series,         count,
+            design_.n_lagged,   design_.shared, design_.shared_width,
+            design_.n_fixed - 1};
+  }
+
+  /// Of the j-th tested regressor.
+  [[nodiscard]] const Lanes* column_of(int j) const {
+    const Regressor tested = design_.tested[j];
+    if (tested.kind == Regressor::constant) return rows_.regressors()[0];
+    // Covariates are the last of the tested, and of the shared values.
+    if (tested.kind == Regressor::covariate)
+      return rows_.shared_column(design_.shared_width - design_.n_tested + j);
+    int place = 0;
+    while (place < design_.n_lagged &&
+           (design_.differenced || design_.lagged[place].index != tested.index))
+      ++place;
+    return rows_.series_column(place + 1);
+  }
+
+  void store(const Lanes* values, const LaneSeries& series) const {
+    const Offsets starts = series.starts;
+    double* out = series.values;
+    for (Index t = 0, length = design_.length; t < length; t += 2)
+      store_pair(out + t, starts, {values[t], values[t + 1]});
+  }
+
+  void find_responses(const Lanes* x) {
+    if (job_.fixed_regressors) {
+      for (Index i = 0; i < job_.rows; ++i)
+        responses_[design_.times[i]] = generator_.innovations()[i];
+    } else {
+      for (Index t = 1; t < design_.length; ++t) responses_[t] = x[t] - x[t - 1];
+    }
+    store(responses_, y_);
+  }
+
+  /// Of the constant, the orthonormal covariates, the lagged values and the response.
+  const Lanes* gram(const Lanes* x, Arena& arena) const {
+    const int side = rows_.size + 1;
+    Lanes* products = make_triangle(side, arena);
+    for (int j = 0; j < design_.n_fixed; ++j)
+      products[packed(side, j, j)] = all(j == 0 ? static_cast<double>(job_.rows) : 1.0);
+    const Lanes** columns = arena.take<const Lanes*>(design_.n_lagged + 1);
+    for (int j = 0; j < design_.n_lagged; ++j)
+      columns[j] = (design_.differenced ? responses_ : x) - design_.lagged[j].index;
+    columns[design_.n_lagged] = has_own_response() ? responses_ : x;
+    with_size<1, 7>(design_.n_lagged + 1,
+                    [&](auto count) { add_products(count, columns, products, arena); });
+    return products;
+  }
+
+  template <class Size>
+  void add_products(Size size, const Lanes* const* columns, Lanes* gram, Arena arena) const {
+    const int count = size;
+    const int fixed = design_.n_fixed;
+    const int side = fixed + count;
+    const std::uint32_t* times = design_.times;
+    auto row = make_vector(successor(size), arena);
+    auto products = make_triangle(successor(size), arena);
+    for_rows(0, job_.rows, *job_.monitor, [&](Index i) TARMA_INLINE_LAMBDA {
+      row[0] = all(1.0);
+      TARMA_UNROLL
+      for (int j = 0; j < count; ++j) row[j + 1] = columns[j][times[i]];
+      add_outer_product(count + 1, row, products);
+      return true;
+    });
+    for (int i = 0; i <= count; ++i) {
+      for (int j = i > 0 ? i : 1; j <= count; ++j) {
+        gram[packed(side, i > 0 ? fixed + i - 1 : 0, fixed + j - 1)] =
+            products[packed(count + 1, i, j)];
+      }
+    }
+    for (int c = 1; c < fixed; c += 2) {  // two at a time, to read the series half as often
+      Arena scratch = arena;
+      auto first = make_vector(size, scratch);
+      auto second = make_vector(size, scratch);
+      const double* shared = design_.shared + c - 1;
+      const Index width = design_.shared_width;
+      for_rows(0, job_.rows, *job_.monitor, [&](Index i) TARMA_INLINE_LAMBDA {
+        const Index t = times[i];
+        TARMA_UNROLL
+        for (int j = 0; j < count; ++j) {
+          first[j] += shared[t * width] * columns[j][t];
+          second[j] += shared[t * width + 1] * columns[j][t];
+        }
+        return true;
+      });
+      for (int j = 0; j < count; ++j) {
+        gram[packed(side, c, fixed + j)] = first[j];
+        if (c + 1 < fixed) gram[packed(side, c + 1, fixed + j)] = second[j];
+      }
+    }
+  }
+
+  /// Puts the rows in the order of the i-th threshold variable, by the quickest way that applies.
+  Marked arrange(int i, const Lanes* x, const LinearFit& fit) {
+    const int delay = job_.delays[i];
+    const Index first = design_.times[0];
+    const bool is_own_value = job_.shared_orders == nullptr && design_.n_weights == 1 &&
+                              design_.weights[0] * design_.signs[i] > 0;
+    if (is_own_value && design_.ranks.count > 0) {
+      rows_.arrange(time_order_, delay, fit.coefficients);
+      return ranks_.order_rows(delay, time_order_);
+    }
+    // White noise repeats observed values to within rounding, which only the general way ties.
+    if (is_own_value && design_.n_lagged > 0 && !design_.differenced &&
+        design_.length - first == job_.rows) {
+      const KeyRange range = range_of(fit.gram[rows_.size], fit.squares, job_.rows);
+      rows_.arrange(own_order_.order(), first, fit.coefficients);
+      return {own_order_.sort(first - delay, job_.trimmed, &range), own_order_.marks()};
+    }
+    const Marked marked = threshold_order_.sort(i, x);
+    threshold_order_.to_times(x_.starts, time_order_);
+    rows_.arrange(time_order_, 0, fit.coefficients);
+    return marked;
+  }
+
+  /// (SSR_a - SSR_3) / (SSR_a / (rows - coefficients)), after Hansen (1999).
+  [[nodiscard]] Lanes against_three(Explained best) const {
+    const bool from_two = design_.scan == Scan::two_against_three;
+    const Lanes by_null = from_two ? best.two : Lanes{};
+    const auto freedom = static_cast<double>(job_.rows - (from_two ? 2 : 1) * rows_.size);
+    const Lanes statistic = max(best.three - by_null, Lanes{}) * freedom / (best.squares - by_null);
+    return select(best.three > all(-INFINITY), statistic, not_a_number());
+  }
+
+  const ResampleJob& job_;
+  const GeneralJob& design_;
+  Generator generator_;
+  LaneSeries x_;
+  LaneSeries y_;
+  Lanes* responses_;  ///< At every time.
+  Ranks ranks_;
+  LaneOrdering own_order_;
+  ThresholdOrder threshold_order_;
+  Offsets* time_order_;
+  SortedRows rows_;
+  const Lanes** tested_;
+};
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

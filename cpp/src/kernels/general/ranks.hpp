@@ -1,0 +1,76 @@
+// Gives each generated value the observed value of the same rank.
+#pragma once
+
+#include "kernels/general/generator.hpp"
+#include "kernels/scan/scans.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+class Ranks {
+ public:
+  static std::size_t bytes(Index length) {
+    return static_cast<std::size_t>(length + 16) * sizeof(Lanes) + LaneOrdering::bytes(length);
+  }
+
+  /// `series` has `length` values, which is 0 if the job is no rank bootstrap.
+  Ranks(const ResampleJob& job, const LaneSeries& series, Index length, Arena& arena)
+      : job_(job),
+        series_(series),
+        length_(length),
+        x_(arena.take(length + 1)),
+        ordering_(length, series, arena, *job.monitor) {}
+
+  /// Replaces the generated scores in the series, and returns its new values at every time.
+  const Lanes* replace() {
+    const RankJob ranks = job_.general->ranks;
+    const KeyRange range{Lanes{}, all(5.0)};
+    ordering_.sort(0, {1, ranks.count < length_ ? ranks.count : length_ - 1}, &range);
+    const Offsets* order = ordering_.order();
+    const Offsets starts = series_.starts;
+    double* values = series_.values;
+    for (Index rank = 0; rank < length_; ++rank) {
+      const double value = ranks.ascending[rank];
+      TARMA_UNROLL
+      for (const std::uint32_t place : order[rank].at) values[place] = value;
+    }
+    for (Index t = 0; t < length_; t += 2) {
+      const Pair pair = load_pair(values + t, starts);
+      x_[t] = pair.first;
+      x_[t + 1] = pair.second;
+    }
+    return x_;
+  }
+
+  /// The times are in order already, so those that set a row's regime need only be picked out.
+  /// `out` gets their offsets, which lie `delay` before the rows', and has room for one more.
+  Marked order_rows(int delay, Offsets* __restrict out) const {
+    const RankJob ranks = job_.general->ranks;
+    const Offsets* order = ordering_.order();
+    for (int l = 0; l < lane_count; ++l) {
+      const std::uint8_t* is_row = ranks.is_row + delay;
+      const std::uint32_t start = series_.starts.at[l];
+      Index kept = 0;
+      for (Index rank = 0; rank < ranks.count; ++rank) {
+        const std::uint32_t place = order[rank].at[l];
+        out[kept].at[l] = place;
+        kept += is_row[place - start];
+      }
+    }
+    Lanes* marks = ordering_.marks();
+    if (job_.general->has_ties) {
+      const auto value_at = [&](Index i) { return load_pair(series_.values, out[i]).first; };
+      return {mark_candidates(value_at, job_.rows, job_.trimmed, marks), marks};
+    }
+    for (Index i = 0; i <= job_.trimmed.last - job_.trimmed.first; ++i) marks[i] = Lanes{};
+    return {job_.trimmed, marks};
+  }
+
+ private:
+  const ResampleJob& job_;
+  LaneSeries series_;
+  Index length_;
+  Lanes* x_;
+  LaneOrdering ordering_;
+};
+
+}  // namespace tarma::detail::inline TARMA_WIDTH

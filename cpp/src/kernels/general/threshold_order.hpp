@@ -1,0 +1,79 @@
+// Puts a design's rows in the order of each resample's threshold variable.
+#pragma once
+
+#include "kernels/general/generator.hpp"
+#include "kernels/scan/scans.hpp"
+
+namespace tarma::detail::inline TARMA_WIDTH {
+
+class ThresholdOrder {
+ public:
+  static std::size_t bytes(const ResampleJob& job) {
+    const auto vectors = static_cast<std::size_t>(2 * LaneSeries::stride(job.rows) + 16);
+    return vectors * sizeof(Lanes) + LaneOrdering::bytes(job.rows);
+  }
+
+  ThresholdOrder(const ResampleJob& job, Arena& arena)
+      : job_(job),
+        q_(1, job.rows, arena),
+        keys_(take_lane_series(job.rows, arena)),
+        ordering_(job.rows, keys_, arena, *job.monitor) {}
+
+  /// By the job's i-th threshold variable, for the series x at every time.
+  Marked sort(int i, const Lanes* x) {
+    if (job_.shared_orders == nullptr) return {sort_own(i, x), ordering_.marks()};
+    const SharedOrder& shared = job_.shared_orders[i];
+    for (Index place = 0; place < job_.rows && job_.general->ma_order > 0; ++place) {
+      q_[0][shared.rows[place]] = all(static_cast<double>(place));
+    }
+    return {ordering_.adopt(shared), ordering_.marks()};
+  }
+
+  /// For each row, a value that sorts as the threshold variable does.
+  [[nodiscard]] const Lanes* values() const { return q_[0]; }
+  /// Offsets of rows in a LaneSeries of as many values.
+  [[nodiscard]] const Offsets* order() const { return ordering_.order(); }
+
+  /// The same order, as offsets of the rows' times in another series.
+  void to_times(Offsets starts, Offsets* __restrict out) const {
+    const Offsets own = keys_.starts;
+    const Offsets* order = ordering_.order();
+    const std::uint32_t* times = job_.general->times;
+    for (Index i = 0; i < job_.rows; ++i) {
+      TARMA_UNROLL
+      for (int l = 0; l < lane_count; ++l)
+        out[i].at[l] = starts.at[l] + times[order[i].at[l] - own.at[l]];
+    }
+  }
+
+ private:
+  Window sort_own(int i, const Lanes* x) {
+    const GeneralJob design = *job_.general;
+    const Index delay = job_.delays[i];
+    const Index rows = job_.rows;
+    const double sign = design.signs[i];
+    const double rounder = 0x1.8p52 * design.tie_grid;  // adding it drops every finer bit
+    const Offsets starts = keys_.starts;
+    double* keys = keys_.values;
+    Lanes* q = q_[0];
+    Lanes sum{};
+    Lanes squares{};
+    for (Index row = 0; row < rows; ++row) {
+      const Lanes value =
+          (sign * weighted_past(design, x, design.times[row] - delay) + rounder) - rounder;
+      q[row] = value;
+      sum += value;
+      squares += value * value;
+    }
+    for (Index row = 0; row < rows; row += 2) store_pair(keys + row, starts, {q[row], q[row + 1]});
+    const KeyRange range = range_of(sum, squares, rows);
+    return ordering_.sort(0, job_.trimmed, design.has_ties ? nullptr : &range);
+  }
+
+  const ResampleJob& job_;
+  Columns q_;
+  LaneSeries keys_;
+  LaneOrdering ordering_;
+};
+
+}  // namespace tarma::detail::inline TARMA_WIDTH
