@@ -13,7 +13,7 @@ class RecursiveBootstrap {
   static std::size_t bytes(const ResampleJob& job) {
     const Index vectors = LaneSeries::stride(job.start + job.rows) + generation_block;
     return static_cast<std::size_t>(vectors) * sizeof(Lanes) + LaneOrdering::bytes(job.rows) +
-           SortedRows::bytes(job.order) + small_matrix_bytes(job.order);
+           SortedRows::bytes(job.order, job.rows) + small_matrix_bytes(job.order);
   }
 
   RecursiveBootstrap(const ResampleJob& job, Arena& arena)

@@ -17,8 +17,8 @@ class LinearBootstrap {
     const Index vectors = (4 + (three ? size + 4 : 0)) * (LaneSeries::stride(design.length) + 16);
     return static_cast<std::size_t>(vectors) * sizeof(Lanes) + Generator::bytes(job) +
            ThresholdOrder::bytes(job) + LaneOrdering::bytes(job.rows) +
-           Ranks::bytes(ranked_length(design)) + SortedRows::bytes(size + design.n_tested) +
-           small_matrix_bytes(size + 2);
+           Ranks::bytes(ranked_length(design)) +
+           SortedRows::bytes(size + design.n_tested, job.rows) + small_matrix_bytes(size + 2);
   }
 
   LinearBootstrap(const ResampleJob& job, Arena& arena)
@@ -93,7 +93,7 @@ class LinearBootstrap {
   /// Of the j-th tested regressor.
   [[nodiscard]] const Lanes* column_of(int j) const {
     const Regressor tested = design_.tested[j];
-    if (tested.kind == Regressor::constant) return rows_.regressors()[0];
+    if (tested.kind == Regressor::constant) return rows_.constant();
     // Covariates are the last of the tested, and of the shared values.
     if (tested.kind == Regressor::covariate)
       return rows_.shared_column(design_.shared_width - design_.n_tested + j);

@@ -36,7 +36,7 @@ class RobustColumns {
     for (int c = 0; c < rows_.size; ++c) {
       Lanes* column = b_ + c * block_stride;
       SortedRows::subtract_columns(column, column, rows_.size, half_h_ + c * rows_.size,
-                                   rows_.whitened(), all(1.0));
+                                   rows_.whitened()[0], all(1.0));
     }
     return b_;
   }
@@ -56,8 +56,8 @@ class RobustColumns {
 };
 
 template <bool Robust, class Size>
-Lanes largest_form(Size size, SortedRows& rows, Marked marked,
-                   const ScoreTest& test, RobustColumns* robust, Arena arena, Monitor& monitor) {
+Lanes largest_form(Size size, SortedRows& rows, Marked marked, const ScoreTest& test,
+                   RobustColumns* robust, Arena arena, Monitor& monitor) {
   const int k = size;
   const Window window = with_room(marked.window, rows.rows, k, k);
   auto tested = make_vector(size, arena);

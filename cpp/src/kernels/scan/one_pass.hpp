@@ -19,7 +19,12 @@ template <class Size>
 class OnePass {
  public:
   OnePass(Size p, SortedRows& rows, const Lanes* gram, Arena& arena, Monitor& monitor)
-      : p_(p), rows_(rows), gram_(gram), monitor_(monitor), arena_(arena) {}
+      : p_(p),
+        rows_(rows),
+        block_(rows.slopes_and_residuals()),
+        gram_(gram),
+        monitor_(monitor),
+        arena_(arena) {}
 
   /// `marks` begin at window.first.
   Supremum run(Window window, const Lanes* marks) {
@@ -42,7 +47,7 @@ class OnePass {
   };
 
   [[nodiscard]] TARMA_INLINE Lanes value(int j, int i) const {
-    return j < p_ ? rows_.regressors()[j + 1][i] : rows_.residuals()[i];
+    return block_[j * SortedRows::stride + i];
   }
   [[nodiscard]] TARMA_INLINE Lanes total(int i, int j) const { return gram_[packed(p_ + 2, i, j)]; }
 
@@ -61,18 +66,19 @@ class OnePass {
 
   TARMA_INLINE void add(Regime& regime, int row) const {
     const int p = p_;
+    Arena scratch = arena_;
+    auto values = make_vector(successor(p_), scratch);
     TARMA_UNROLL_FULLY
-    for (int i = 0; i <= p; ++i) {
-      const Lanes left = value(i, row);
-      regime.sums[i] += left;
+    for (int j = 0; j <= p; ++j) regime.sums[j] += values[j] = value(j, row);
+    TARMA_UNROLL_FULLY
+    for (int i = 0; i < p; ++i) {
       TARMA_UNROLL_FULLY
-      for (int j = i; j <= p && i < p; ++j)
-        regime.products[packed(p + 1, i, j)] += left * value(j, row);
+      for (int j = i; j <= p; ++j) regime.products[packed(p + 1, i, j)] += values[i] * values[j];
     }
   }
 
   /// The means and the centred products of the lower regime, or of the rest of the rows.
-  TARMA_INLINE void centre(Regime& lower, bool of_rest, double inverse_count, Regime& out) const {
+  TARMA_INLINE void centre(Regime& lower, bool of_rest, Lanes inverse_count, Regime& out) const {
     const int p = p_;
     TARMA_UNROLL_FULLY
     for (int j = 0; j <= p; ++j) {
@@ -103,7 +109,7 @@ class OnePass {
   /// Leaves the means and the factor in `out`, and returns what the regime explains.
   Lanes fit(Regime lower, bool of_rest, Index count, Regime& out) {
     Regime centred(p_, arena_);
-    centre(lower, of_rest, 1.0 / static_cast<double>(count), centred);
+    centre(lower, of_rest, all(rows_.inverses()[count]), centred);
     for (int j = 0; j <= p_; ++j) out.sums[j] = centred.sums[j];
     return static_cast<double>(count) * out.sums[p_] * out.sums[p_] +
            factorise(p_, centred.products, out.products).explained;
@@ -115,15 +121,15 @@ class OnePass {
     fit(lower, false, window.first, edge);
     if (!is_clear(edge.products)) return {Lanes{}, false};
     Lanes largest = all(-INFINITY);
-    const auto rows = static_cast<double>(rows_.rows);
+    const double* inverses = rows_.inverses();
+    const Index rows = rows_.rows;
     const auto measure = [&](Index size) TARMA_INLINE_LAMBDA {
-      const auto count = static_cast<double>(size);
-      const double share = 1.0 / (count * (rows - count));
+      const Lanes shares[] = {all(inverses[size]), all(inverses[rows - size])};
       Pair parts[2];  // of each regime's form: its numerator, and the determinant below it
       TARMA_UNROLL
       for (int side = 0; side < 2; ++side) {
         Regime centred(p_, arena_);
-        centre(lower, side == 1, share * (side == 1 ? count : rows - count), centred);
+        centre(lower, side == 1, shares[side], centred);
         const Lanes* c = centred.products;
         if constexpr (Size{} == 1) {
           parts[side] = {c[1] * c[1], c[0]};
@@ -132,9 +138,10 @@ class OnePass {
                          c[0] * c[3] - c[1] * c[1]};
         }
       }
-      const Lanes slopes = (parts[0].first * parts[1].second + parts[1].first * parts[0].second) *
-                           reciprocal(parts[0].second * parts[1].second);
-      const Lanes means = lower.sums[p_] * lower.sums[p_] * (rows * share);
+      const Lanes slopes = (parts[0].first * parts[1].second + parts[1].first * parts[0].second) /
+                           (parts[0].second * parts[1].second);
+      const Lanes means =
+          lower.sums[p_] * (lower.sums[p_] * shares[0] + lower.sums[p_] * shares[1]);
       largest = max(marks[size - window.first] + means + slopes, largest);
     };
     measure(window.first);
@@ -146,16 +153,17 @@ class OnePass {
     return {largest, is_clear(edge.products)};
   }
 
-  /// Moves a row into a regime, or out of it if `step` is negative, by Gentleman's rotations on
-  /// centred values. `step` is 1 over the count afterwards. Returns the rise in the regime's SSR.
-  TARMA_INLINE Lanes update(Regime& regime, int row, double step, Lanes* __restrict centred,
+  /// Moves a row into a regime or out of it, by Gentleman's rotations on centred values. `step` is
+  /// 1 over the count afterwards. Returns the rise in the regime's SSR.
+  template <bool Joins>
+  TARMA_INLINE Lanes update(Regime& regime, int row, Lanes step, Lanes* __restrict centred,
                             Lanes& inflation) const {
     const int p = p_;
     Lanes* __restrict factor = regime.products;
     TARMA_UNROLL_FULLY
     for (int j = 0; j <= p; ++j) {
       centred[j] = value(j, row) - regime.sums[j];
-      regime.sums[j] += step * centred[j];
+      regime.sums[j] += (Joins ? step : -step) * centred[j];
     }
     Lanes weight{};
     TARMA_UNROLL_FULLY
@@ -164,7 +172,7 @@ class OnePass {
       const Lanes gain = centred[i] * factor_row[i];
       const Lanes rescaled = factor_row[i] * inflation;
       inflation += gain * centred[i];
-      weight = reciprocal(inflation);
+      weight = Joins ? 1.0 / inflation : reciprocal(inflation);  // the divider takes half the work
       factor_row[i] = rescaled * weight;
       const Lanes share = gain * weight;
       TARMA_UNROLL_FULLY
@@ -184,15 +192,16 @@ class OnePass {
     if (!is_clear(lower.products)) return {Lanes{}, false};
     auto centred = make_vector(successor(p_), arena_);
     Lanes largest = max(marks[0] + explained, all(-INFINITY));
+    const double* inverses = rows_.inverses();
+    const Index rows = rows_.rows;
     Lanes worst = all(-1.0);  // a removal that leaves no regular regime makes this positive
     for_sizes(window.first, window.last, [&](Index size, int i) TARMA_INLINE_LAMBDA {
-      const auto below = static_cast<double>(size);
-      const auto above = static_cast<double>(rows_.rows - size);
+      const Index above = rows - size;
       // A row has the weight (n - 1) / n in a regime of n, and inflation starts at its reciprocal.
-      Lanes inflation = all(below / (below - 1));
-      explained -= update(lower, i, 1.0 / below, centred, inflation);
-      inflation = all(-above / (above + 1));
-      explained -= update(upper, i, -1.0 / above, centred, inflation);
+      Lanes inflation = 1.0 + all(inverses[size - 1]);
+      explained -= update<true>(lower, i, all(inverses[size]), centred, inflation);
+      inflation = all(inverses[above + 1]) - 1.0;
+      explained -= update<false>(upper, i, all(inverses[above]), centred, inflation);
       worst = max(inflation, worst);
       largest = max(marks[size - window.first] + explained, largest);
     });
@@ -201,6 +210,7 @@ class OnePass {
 
   Size p_;
   SortedRows& rows_;
+  const Lanes* block_;
   const Lanes* gram_;
   Monitor& monitor_;
   Arena& arena_;

@@ -28,27 +28,24 @@ class SortedRows {
   static constexpr int block = 32;
   static constexpr int stride = block + 1;  ///< Odd, so that columns use different cache sets.
 
-  static std::size_t bytes(int columns) {
-    return static_cast<std::size_t>(4 * columns + 16) * stride * sizeof(Lanes);
+  static std::size_t bytes(int columns, Index rows) {
+    return static_cast<std::size_t>(4 * columns + 16) * stride * sizeof(Lanes) +
+           static_cast<std::size_t>(rows + 9) * sizeof(double);
   }
 
   SortedRows(const RowSources& sources, Index row_count, Arena& arena)
       : rows(row_count),
         size(1 + sources.n_basis + sources.n_lagged),
         sources_(sources),
-        values_(make_vector((sources.n_series + sources.width + 4) * stride, arena)),
+        values_(make_vector((sources.n_series + sources.width + 1) * stride, arena)),
         whitened_(make_vector(size * stride, arena)),
-        regressors_(arena.take<const Lanes*>(size)),
         whitened_columns_(arena.take<const Lanes*>(size)),
-        root_(arena.take(size * size)) {
+        root_(arena.take(size * size)),
+        inverses_(arena.take<double>(rows + 1)) {
+    for (int count = 1; count <= static_cast<int>(rows); ++count) inverses_[count] = 1.0 / count;
     for (int j = 0; j < size; ++j) whitened_columns_[j] = whitened_ + j * stride;
-    regressors_[0] = values_ + (sources.n_series + sources.width + 3) * stride;
-    for (int j = 1; j < size; ++j) {
-      regressors_[j] =
-          j <= sources.n_basis ? shared_column(j - 1) : series_column(j - sources.n_basis);
-    }
     for (int i = 0; i < block; ++i) {
-      values_[(sources.n_series + sources.width + 3) * stride + i] = all(1.0);
+      values_[i] = all(1.0);
       whitened_[i] = 1.0 / sqrt(all(static_cast<double>(rows)));
     }
   }
@@ -68,7 +65,7 @@ class SortedRows {
     if (position_ahead(first, 0, rows) >= 0) request(first + block);
     for (int j = 0; j < sources_.n_series;) j += gather_neighbours(j, at, count);
     if (sources_.width > 0) gather_shared(at, count);
-    subtract_columns(values_, values_, size, coefficients_, regressors_, all(1.0));
+    subtract_columns(series_column(0), series_column(0), size, coefficients_, values_, all(1.0));
     first_read_ = first;
     return count;
   }
@@ -79,7 +76,8 @@ class SortedRows {
       const Lanes inverse_root = sqrt(factor[packed(size + 1, i, i)]);
       const Lanes root = reciprocal(inverse_root);
       root_[i * size + i] = inverse_root;
-      for (int j = i + 1; j < size; ++j) root_[j * size + i] = factor[packed(size + 1, i, j)] * root;
+      for (int j = i + 1; j < size; ++j)
+        root_[j * size + i] = factor[packed(size + 1, i, j)] * root;
     }
   }
 
@@ -87,31 +85,42 @@ class SortedRows {
   void whiten() {
     for (int j = 1; j < size; ++j) {
       const Lanes* column = root_ + j * size;
-      subtract_columns(whitened_ + j * stride, regressors_[j], j > sources_.n_basis ? j : 0, column, whitened_columns_, column[j]);
+      subtract_columns(whitened_ + j * stride, values_ + j * stride, j > sources_.n_basis ? j : 0,
+                       column, whitened_, column[j]);
     }
   }
 
   /// out = (from - sum of factors[c] columns[c]) * scale, for a block.
   static void subtract_columns(Lanes* out, const Lanes* from, int count, const Lanes* factors,
-                               const Lanes* const* columns, Lanes scale) {
+                               const Lanes* columns, Lanes scale) {
     for (int i = 0; i < block; i += 8) {
       Lanes sums[8];
       TARMA_UNROLL
       for (int r = 0; r < 8; ++r) sums[r] = from[i + r];
       for (int c = 0; c < count; ++c) {
         TARMA_UNROLL
-        for (int r = 0; r < 8; ++r) sums[r] -= factors[c] * columns[c][i + r];
+        for (int r = 0; r < 8; ++r) sums[r] -= factors[c] * columns[c * stride + i + r];
       }
       TARMA_UNROLL
       for (int r = 0; r < 8; ++r) out[i + r] = sums[r] * scale;
     }
   }
 
-  [[nodiscard]] const Lanes* residuals() const { return values_; }
-  [[nodiscard]] const Lanes* const* regressors() const { return regressors_; }
+  /// 1 / count, for each count of rows from 1.
+  [[nodiscard]] const double* inverses() const { return inverses_; }
+  [[nodiscard]] const Lanes* constant() const { return values_; }
+  /// The other regressors and then the residuals, `stride` apart.
+  [[nodiscard]] const Lanes* slopes_and_residuals() const { return values_ + stride; }
+  [[nodiscard]] const Lanes* residuals() const { return series_column(0); }
   [[nodiscard]] const Lanes* const* whitened() const { return whitened_columns_; }
-  [[nodiscard]] Lanes* series_column(int j) const { return values_ + j * stride; }
-  [[nodiscard]] Lanes* shared_column(int j) const { return series_column(sources_.n_series + j); }
+  /// By their places in RowSources. Those that are only tested follow the residuals.
+  [[nodiscard]] Lanes* series_column(int j) const {
+    return values_ +
+           (j == 0 ? size : sources_.n_basis + j + (j > sources_.n_lagged ? 1 : 0)) * stride;
+  }
+  [[nodiscard]] Lanes* shared_column(int j) const {
+    return values_ + (1 + j + (j < sources_.n_basis ? 0 : sources_.n_series)) * stride;
+  }
 
   /// One row for a sweep: the regressors, then the residual.
   TARMA_INLINE void load(int k, Index position, Lanes* __restrict row) {
@@ -120,8 +129,7 @@ class SortedRows {
       read(first);
     row[0] = all(1.0);
     TARMA_UNROLL
-    for (int j = 1; j < k; ++j) row[j] = regressors_[j][position - first];
-    row[k] = values_[position - first];
+    for (int j = 1; j <= k; ++j) row[j] = values_[j * stride + position - first];
   }
 
   const Index rows;
@@ -133,22 +141,29 @@ class SortedRows {
     const double* const* series = sources_.series + j;
     int run = 1;
     while (run < 4 && j + run < sources_.n_series && series[run] == series[0] - run) ++run;
-    const double* base = series[run - 1] + first_time_;
-    Lanes* __restrict out = series_column(j + run - 1);
-    if (run > 2) {
-      for (int i = 0; i < count; ++i) {
-        const Quad quad = load_quad(base, at[i]);
-        for (int c = 0; c < 3; ++c) out[i - c * stride] = quad.values[c];
-        if (run == 4) out[i - 3 * stride] = quad.values[3];
-      }
-    } else {
-      for (int i = 0; i < count; ++i) {
-        const Pair pair = load_pair(base, at[i]);
-        out[i] = pair.first;
-        if (run == 2) out[i - stride] = pair.second;
-      }
-    }
+    Lanes* out[4] = {};
+    for (int c = 0; c < run; ++c) out[c] = series_column(j + run - 1 - c);
+    gather(series[run - 1] + first_time_, at, count, run, out);
     return run;
+  }
+
+  /// out[c][i] = base[at[i] + c], for up to four columns.
+  static void gather(const double* base, const Offsets* at, int count, int columns,
+                     Lanes* const* out) {
+    const auto by_size = [&](auto size) TARMA_INLINE_LAMBDA {
+      Lanes* const to[4] = {out[0], out[1], out[2], out[3]};
+      for (int i = 0; i < count; ++i) {
+        if (size > 2) {
+          const Quad quad = load_quad(base, at[i]);
+          for (int c = 0; c < size; ++c) to[c][i] = quad.values[c];
+        } else {
+          const Pair pair = load_pair(base, at[i]);
+          to[0][i] = pair.first;
+          if (size == 2) to[1][i] = pair.second;
+        }
+      }
+    };
+    with_size<2, 4>(columns, by_size);
   }
 
   void gather_shared(const Offsets* at, int count) {
@@ -159,18 +174,10 @@ class SortedRows {
       for (int l = 0; l < lane_count; ++l) places[i].at[l] = (at[i].at[l] - starts.at[l]) * width;
     }
     for (int j = 0; j < sources_.width; j += 4) {
-      const double* base = sources_.shared + first_time_ * width + j;
-      Lanes* __restrict out = shared_column(j);
-      for (int i = 0; i < count; ++i) {
-        if (j + 2 < sources_.width) {
-          const Quad quad = load_quad(base, places[i]);
-          for (int c = 0; c < 4; ++c) out[i + c * stride] = quad.values[c];
-        } else {
-          const Pair pair = load_pair(base, places[i]);
-          out[i] = pair.first;
-          out[i + stride] = pair.second;
-        }
-      }
+      const int run = sources_.width - j < 4 ? sources_.width - j : 4;
+      Lanes* out[4] = {};
+      for (int c = 0; c < run; ++c) out[c] = shared_column(j + c);
+      gather(sources_.shared + first_time_ * width + j, places, count, run, out);
     }
   }
 
@@ -190,9 +197,9 @@ class SortedRows {
   RowSources sources_;
   Lanes* values_;
   Lanes* whitened_;
-  const Lanes** regressors_;
   const Lanes** whitened_columns_;
   Lanes* root_;  ///< R by columns, with the reciprocals of its diagonal.
+  double* inverses_;
   const Offsets* order_ = nullptr;
   Index first_time_ = 0;
   const Lanes* coefficients_ = nullptr;

@@ -42,16 +42,33 @@ class CoarseSort {
 
   Sorted run(Window window, KeyRange range) {
     if (rows_ < 2 * network_unit || rows_ > most_rows) return Sorted::no;
-    make_keys(range);
+    make_keys(rows_ > 2048 && window.first > 1 ? sampled_range(window) : range);
     sort_keys();
     write_order();
-    return settle_close_rows(window);
+    return are_all_apart(window) ? Sorted::strictly : settle_close_rows(window);
   }
 
  private:
   static constexpr std::uint64_t low_half = 0xffffffff;
   static TARMA_INLINE Bits bits(Floats key) { return reinterpret<Bits>(key); }
   static TARMA_INLINE Floats floats(Bits key) { return reinterpret<Floats>(key); }
+
+  /// Long series have few bits for the value, so they spend them on the window alone.
+  [[nodiscard]] KeyRange sampled_range(Window window) const {
+    constexpr Index count = 256;
+    constexpr Index margin = 28;  // four standard deviations of a sample quartile's rank
+    auto* sample = reinterpret_cast<Lanes*>(keys_);
+    std::uint64_t place = 0;
+    for (Index i = 0; i < count; ++i, place += 0x9e3779b97f4a7c15) {  // golden steps miss no season
+      sample[i] = load_pair(values_ + ((place >> 32) * rows_ >> 32), starts_).first;
+    }
+    sort_lanes(sample, count);
+    const Index low = window.first * count / rows_ - margin;
+    const Index high = window.last * count / rows_ + margin;
+    const Lanes from = sample[low < 0 ? 0 : low];
+    const Lanes to = sample[high < count ? high : count - 1];
+    return {0.5 * (from + to), 0.51 * (to - from)};
+  }
 
   /// The range goes to [2, 4), where the leading 30 bits of the fraction, read as a float, are
   /// positive, normal and in the order of the values. Even rows take the low halves.
@@ -103,14 +120,33 @@ class CoarseSort {
   void write_order() const {
     const CoarseSort self = *this;  // a local copy stays in registers
     const auto lane_starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts_.at[l]}; });
-    for (Index i = 0; i < self.rows_; ++i)
-      self.order_[i] = narrow((self.key_at(i) & self.row_mask_) + lane_starts);
+    for (Index i = 0; i < self.count_; ++i) {
+      const Bits key = bits(self.keys_[i]);
+      self.order_[self.count_ - 1 - i] = narrow((key & self.row_mask_) + lane_starts);
+      if (self.count_ + i < self.rows_)
+        self.order_[self.count_ + i] = narrow((key >> 32 & self.row_mask_) + lane_starts);
+    }
   }
 
   /// The lanes whose keys at this position and the one before have the same value, a bit each.
   [[nodiscard]] TARMA_INLINE unsigned alike(Index position) const {
     const Bits difference = (key_at(position) ^ key_at(position - 1)) & (0x7fffffff & ~row_mask_);
     return lane_bits(one_plus_fraction(difference) <= 1.0);
+  }
+
+  /// The usual case in a short series. Both halves lead away from the middle, and are read at once.
+  [[nodiscard]] bool are_all_apart(Window window) const {
+    const Index reach =
+        count_ - window.first > window.last - count_ ? count_ - window.first : window.last - count_;
+    if (rows_ > 600 || reach + count_ >= rows_) return false;
+    const std::uint64_t half_mask = 0x7fffffff & ~row_mask_;
+    const auto value = [&](Index i) TARMA_INLINE_LAMBDA {
+      return floats(bits(keys_[i]) & (half_mask | half_mask << 32));
+    };
+    decltype(Floats{} == Floats{}) equal{};
+    for (Index i = 0; i < reach; ++i) equal |= value(i) == value(i + 1);
+    const Bits found = reinterpret<Bits>(equal);
+    return !any(one_plus_fraction((found | found >> 32) & 1) > 1.0) && alike(count_) == 0;
   }
 
   /// Insertion sort within each run of alike keys that touches the window. It gives up where the
