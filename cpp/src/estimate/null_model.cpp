@@ -87,9 +87,9 @@ std::vector<double> level_coefficients(const Regressors& regressors, const Vecto
   return levels;
 }
 
-Equation in_original_units(const Rows& rows, const NullModel& model) {
+NullEquation in_original_units(const Rows& rows, const NullModel& model) {
   const Standardised& series = rows.sample->series;
-  Equation equation{{.sigma = series.scale * std::sqrt(model.variance)}, {}};
+  NullEquation equation{{.sigma = series.scale * std::sqrt(model.variance)}, {}};
   Regime& regime = equation.regime;
   double constant = 0.0;
   double persistence = rows.differenced ? 1.0 : 0.0;

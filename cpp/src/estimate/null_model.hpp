@@ -28,11 +28,11 @@ std::vector<double> level_coefficients(const Regressors& regressors, const Vecto
                                        bool differenced);
 
 /// The dynamics of an equation in the data's units, and the coefficients of its covariates.
-struct Equation {
+struct NullEquation {
   Regime regime;
   std::vector<std::pair<std::string, double>> covariates;
 };
-Equation in_original_units(const Rows& rows, const NullModel& model);
+NullEquation in_original_units(const Rows& rows, const NullModel& model);
 
 /// Compares the lags 1 to p, for p from 1 to `max_order`, on the rows that they have in common.
 /// `widest` has them all.

@@ -12,15 +12,15 @@ namespace tarma::detail {
 namespace {
 
 /// Regulation from above is regulation from below of -x.
-std::vector<Split> splits_of(const TestProblem& problem) {
+std::vector<SearchedVariable> variables_of(const TestProblem& problem) {
   const bool two_sided = problem.alternative.kind == Alternative::regulation;
   const Regulated side = two_sided ? problem.alternative.regulated : Regulated::below;
-  std::vector<Split> splits;
+  std::vector<SearchedVariable> variables;
   for (const int delay : problem.design.delays) {
-    if (side != Regulated::above) splits.push_back({delay, 1.0});
-    if (side != Regulated::below) splits.push_back({delay, -1.0});
+    if (side != Regulated::above) variables.push_back({delay, 1.0});
+    if (side != Regulated::below) variables.push_back({delay, -1.0});
   }
-  return splits;
+  return variables;
 }
 
 /// LM(r) at each candidate, the paper's equation (8); NaN where it is not usable.
@@ -58,17 +58,17 @@ BootstrapPlan search_two_regimes(const TestProblem& problem, TestResult& result)
   BootstrapPlan plan{rows,
                      design,
                      problem.null,
-                     splits_of(problem),
+                     variables_of(problem),
                      trimmed_window(rows.size(), problem.trim),
                      separate ? Scan::sweeps : Scan::scores};
   const Index k = std::ssize(design.regimes.front());
-  for (const Split& split : plan.splits) {
+  for (const SearchedVariable& variable : plan.variables) {
     problem.monitor.checkpoint();
-    std::vector<double> q = rows.threshold_values(design, split.delay);
-    for (double& value : q) value *= split.sign;
+    std::vector<double> q = rows.threshold_values(design, variable.delay);
+    for (double& value : q) value *= variable.sign;
     Candidates candidates(q.data(), rows.size(), problem.trim, k, k, problem.monitor);
-    record_path(split, candidates, lm_path(problem, candidates, plan.scan), result);
-    if (&split == &plan.splits.back() && result.thresholds.empty())
+    record_path(variable, candidates, lm_path(problem, candidates, plan.scan), result);
+    if (&variable == &plan.variables.back() && result.thresholds.empty())
       refuse_search(problem, candidates);
     record_candidates(problem, std::move(candidates), plan);
   }
@@ -76,20 +76,20 @@ BootstrapPlan search_two_regimes(const TestProblem& problem, TestResult& result)
   return plan;
 }
 
-Index record_path(Split split, const Candidates& candidates, const std::vector<double>& path,
+Index record_path(SearchedVariable variable, const Candidates& candidates, const std::vector<double>& path,
                   TestResult& result) {
   double statistic = -1.0;
   for (const double value : path) {
     if (std::isfinite(value)) statistic = std::max(value, statistic);
   }
   if (statistic < 0.0) return -1;
-  double& at_delay = result.delay_statistics[split.delay];
+  double& at_delay = result.delay_statistics[variable.delay];
   at_delay = std::max(at_delay, statistic);
   if (!result.thresholds.empty() && statistic <= result.statistic) return -1;
 
   result.statistic = statistic;
-  result.delay = split.delay;
-  result.from_above = split.sign < 0;
+  result.delay = variable.delay;
+  result.from_above = variable.sign < 0;
   result.thresholds.clear();
   result.lm_path.clear();
   Index best = -1;
@@ -97,7 +97,7 @@ Index record_path(Split split, const Candidates& candidates, const std::vector<d
     if (!std::isfinite(path[i])) continue;
     result.searched.second = static_cast<double>(candidates.window.first + i) / result.nobs;
     if (result.thresholds.empty()) result.searched.first = result.searched.second;
-    result.thresholds.push_back(split.sign * candidates.threshold(i) + 0.0);
+    result.thresholds.push_back(variable.sign * candidates.threshold(i) + 0.0);
     result.lm_path.push_back(path[i]);
     if (best < 0 && path[i] >= statistic * (1.0 - equal_within)) {
       best = i;

@@ -65,14 +65,14 @@ BootstrapPlan search_three_regimes(const TestProblem& problem, TestResult& resul
     if (const Index best = record_path({delay}, candidates, profile.three, result); best >= 0) {
       result.boundaries = {result.threshold, candidates.threshold(profile.second[best])};
     }
-    plan.splits.push_back({delay});
+    plan.variables.push_back({delay});
     record_candidates(problem, std::move(candidates), plan);
   }
   if (result.thresholds.empty()) {
     throw NoUsableThreshold(message("no usable pair of thresholds: each of three regimes needs ",
                                     fewest, " of the ", rows.size(),
                                     " rows and independent regressors, and ties leave no such "
-                                    "split. Try a smaller trim or a lower order"));
+                                    "variable. Try a smaller trim or a lower order"));
   }
 
   if (from_two)

@@ -15,7 +15,7 @@ namespace {
 
 void record_null(const Rows& rows, const Design& design, const NullModel& null,
                  TestResult& result) {
-  Equation equation = in_original_units(rows, null);
+  NullEquation equation = in_original_units(rows, null);
   result.null_model = std::move(equation.regime);
   result.null_covariates = std::move(equation.covariates);
   result.stationary = null.stationary;

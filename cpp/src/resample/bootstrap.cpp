@@ -28,8 +28,8 @@ std::vector<double> bootstrap_statistics(const BootstrapPlan& plan, const TestOp
                                          std::uint64_t seed, double bar,
                                          const Execution& execution) {
   std::vector<int> delays;
-  delays.reserve(plan.splits.size());
-  for (const Split& split : plan.splits) delays.push_back(split.delay);
+  delays.reserve(plan.variables.size());
+  for (const SearchedVariable& variable : plan.variables) delays.push_back(variable.delay);
   std::vector<SharedOrder> orders;
   orders.reserve(plan.shared.size());
   for (const Candidates& candidates : plan.shared) {

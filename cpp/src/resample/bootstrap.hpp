@@ -14,7 +14,7 @@
 namespace tarma::detail {
 
 /// A threshold variable that is searched: q at this delay, times the sign.
-struct Split {
+struct SearchedVariable {
   int delay;
   double sign = 1.0;
 };
@@ -34,10 +34,10 @@ struct BootstrapPlan {
   const Rows& rows;
   const Design& design;
   const NullModel& null;
-  std::vector<Split> splits;
+  std::vector<SearchedVariable> variables;
   Window trimmed;
   Scan scan;
-  /// One for each split, or empty if each resample sets its own thresholds.
+  /// One for each variable, or empty if each resample sets its own thresholds.
   std::vector<Candidates> shared{};
   double tie_width = 0.0;  ///< Of the observed q, in the data's units.
   std::optional<TwoRegimeNull> two_regimes{};

@@ -173,8 +173,8 @@ void GeneralJobData::describe_search(const BootstrapPlan& plan) {
   design_.n_weights = static_cast<int>(plan.design.weights.size());
   design_.weights = plan.design.weights.data();
   std::vector<double> signs;
-  signs.reserve(plan.splits.size());
-  for (const Split& split : plan.splits) signs.push_back(split.sign);
+  signs.reserve(plan.variables.size());
+  for (const SearchedVariable& variable : plan.variables) signs.push_back(variable.sign);
   design_.signs = keep(std::move(signs));
   const double width = plan.tie_width / plan.rows.sample->series.scale;
   if (width > 0.0 && plan.shared.empty()) design_.tie_grid = std::ldexp(1.0, std::ilogb(width));
