@@ -140,11 +140,10 @@ def statistic(x, design, **options):
     return max(values, default=np.nan)
 
 
-def innovations(e, bootstrap, seed, number, repeated=()):
-    """One for each row, and one more like that of each repeated row."""
-    rows, e = len(e), np.r_[e, e[list(repeated)]] - e.mean()
+def innovations(e, bootstrap, seed, number):
+    e = e - e.mean()
     if bootstrap == "iid":
-        return e[twin.draws("rows", seed, number, len(e), rows)]
+        return e[twin.draws("rows", seed, number, len(e))]
     return e * twin.draws("signs" if bootstrap == "wild" else "normals", seed, number, len(e))
 
 
@@ -186,16 +185,24 @@ def resample(x, design, bootstrap, seed, number):
         return rank_resample(x, design, seed, number)
     times, y, z = design.regression(x)
     shifts = design.shifts(len(x), times)
-    beta, theta, e, _ = fit_arma(y, z, shifts)
+    beta, theta, e, f = fit_arma(y, z, shifts)
     if design.regulated:
         beta[0] = 0
-    # The MA terms also reach times without a row, whose errors are drawn like the next row's.
-    sources = np.array([np.where(s.any(axis=1), s.argmax(axis=1), -1) for s in shifts], int).T
-    extra = {}
-    for row, j in np.argwhere(sources.reshape(len(e), -1) < 0) if shifts else ():
-        sources[row, j] = extra.setdefault(times[row] - j - 1, (len(e) + len(extra), row))[0]
-    drawn = innovations(e, bootstrap, seed, number, [row for _, row in extra.values()])
-    errors = drawn[: len(e)] + (drawn[sources] @ theta if shifts else 0)
+    drawn = innovations(e, bootstrap, seed, number)
+    errors = drawn + sum(t * shift @ drawn for t, shift in zip(theta, shifts, strict=True))
+    # The MA terms also reach times without a row, whose errors get a size and a random sign.
+    words = (len(e) + 1) // 2 * (2 if bootstrap == "wild-normal" else 1)
+    signs = iter(twin.draws("signs", seed, number, 2 * words + len(x))[2 * words :])
+    basis = linalg.orth(f @ np.column_stack([z, *(shift @ e for shift in shifts)]))
+    sigma, unseen = np.sqrt(e @ e / (len(e) - z.shape[1] - design.ma)), {}
+    for row, j in itertools.product(range(len(e)), range(design.ma)):
+        if shifts[j][row].any():
+            continue
+        if (time := times[row] - j - 1) not in unseen:
+            trace = theta[j] * f[:, row]
+            estimate = trace @ e / np.sum((trace - basis @ (basis.T @ trace)) ** 2)
+            unseen[time] = next(signs) * max(min(abs(estimate), 3 * sigma), abs(e[row]))
+        errors[row] += theta[j] * unseen[time]
     return regenerate(x, design, times, lambda x, t: beta, errors)
 
 

@@ -76,8 +76,8 @@ BootstrapPlan search_two_regimes(const TestProblem& problem, TestResult& result)
   return plan;
 }
 
-Index record_path(SearchedVariable variable, const Candidates& candidates, const std::vector<double>& path,
-                  TestResult& result) {
+Index record_path(SearchedVariable variable, const Candidates& candidates,
+                  const std::vector<double>& path, TestResult& result) {
   double statistic = -1.0;
   for (const double value : path) {
     if (std::isfinite(value)) statistic = std::max(value, statistic);

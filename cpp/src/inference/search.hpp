@@ -28,8 +28,8 @@ BootstrapPlan search_three_regimes(const TestProblem& problem, TestResult& resul
 
 /// Adds one path to the result, where it replaces a lower one. Returns the candidate that attains
 /// the statistic if it did, and otherwise -1.
-Index record_path(SearchedVariable variable, const Candidates& candidates, const std::vector<double>& path,
-                  TestResult& result);
+Index record_path(SearchedVariable variable, const Candidates& candidates,
+                  const std::vector<double>& path, TestResult& result);
 
 /// Tells the plan of the ties, and keeps the order if the resamples share it.
 void record_candidates(const TestProblem& problem, Candidates candidates, BootstrapPlan& plan);

@@ -72,6 +72,7 @@ TestResult run_test(std::span<const double> x, const TestOptions& options, Alter
         "the exact likelihood (mle) needs a series without gaps. Use the least-squares null fit");
   }
 
+  // The null, equations (4) to (6).
   Monitor& monitor = execution.monitor;
   const Trim trim = trim_of(options, alternative);
   const Design design = test_design(sample, options, alternative, monitor);
@@ -82,11 +83,15 @@ TestResult run_test(std::span<const double> x, const TestOptions& options, Alter
   TestResult result;
   result.seed = seed;
   record_null(rows, design, null, result);
+
+  // The statistic, equations (7) to (9).
   const TestProblem problem{rows, design, null, options, alternative, trim, monitor};
   const BootstrapPlan plan = options.n_regimes.second == 3 ? search_three_regimes(problem, result)
                                                            : search_two_regimes(problem, result);
   if (has_asymptotic_law(options, alternative))
     result.df = static_cast<int>(design.regimes.front().size());
+
+  // Its p-value: from the limit law (11), or from the resamples' statistics (21).
   if (options.bootstrap == Bootstrap::none) {
     result.pvalue = asymptotic_pvalue(result.statistic, result.df, trim);
   } else {

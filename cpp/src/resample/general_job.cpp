@@ -30,6 +30,20 @@ std::vector<double> fixed_part(const Rows& rows, const Regressors& regressors,
   return part;
 }
 
+/// The size of an error that reaches `row` through theta[term]: the least-squares estimate from the
+/// trace that it leaves in the residuals. That says little where theta is small, so it is kept
+/// between the row's own residual and three standard deviations.
+double unseen_error(const NullModel& null, const MaFilter& filter, Index row, Index term) {
+  const std::vector<double> response = filter.response_to(row, null.residuals.size());
+  const VectorXd f = Eigen::Map<const VectorXd>(response.data(), std::ssize(response));
+  const double squares =
+      f.squaredNorm() - (null.basis.middleRows(row, f.size()).transpose() * f).squaredNorm();
+  const double estimate =
+      f.dot(null.residuals.segment(row, f.size())) / (null.theta[term] * squares);
+  return std::fmax(std::fmin(std::abs(estimate), 3 * std::sqrt(null.variance)),
+                   std::abs(null.residuals[row]));
+}
+
 }  // namespace
 
 GeneralJobData::GeneralJobData(const BootstrapPlan& plan, bool by_rank, ResampleJob& job) {
@@ -146,23 +160,24 @@ void GeneralJobData::describe_null(const BootstrapPlan& plan, Monitor& monitor) 
 }
 
 /// The fit takes the error at a time without a row as 0, but the data had one. Resamples without it
-/// would make a test oversized near the invertibility boundary. So it is drawn like that of the
-/// first row that it reaches.
+/// would make a test oversized near the invertibility boundary, so they get it with a random sign.
 void GeneralJobData::describe_innovations(const BootstrapPlan& plan) {
   const VectorXd& residuals = plan.two_regimes ? plan.two_regimes->residuals : plan.null.residuals;
-  std::vector<Index> like;
+  MaFilter filter(plan.rows, design_.ma_order);
+  filter.theta = plan.null.theta;
+  std::vector<double> unseen;
   std::map<Index, std::int32_t> by_time;
   earlier_errors_ = earlier_;
   for (Index i = 0; i < std::ssize(earlier_errors_); ++i) {
     if (earlier_errors_[i] >= 0) continue;
     const Index row = i / design_.ma_order;
     const auto [entry, is_new] = by_time.try_emplace(
-        plan.rows.times[row] - i % design_.ma_order - 1, residuals.size() + like.size());
-    if (is_new) like.push_back(row);
+        plan.rows.times[row] - i % design_.ma_order - 1, residuals.size() + unseen.size());
+    if (is_new) unseen.push_back(unseen_error(plan.null, filter, row, i % design_.ma_order));
     earlier_errors_[i] = entry->second;
   }
-  innovations_.emplace(std::span(residuals.data(), residuals.size()), like);
-  design_.generator.n_innovations = residuals.size() + std::ssize(like);
+  innovations_.emplace(std::span(residuals.data(), residuals.size()), unseen);
+  design_.generator.n_innovations = residuals.size() + std::ssize(unseen);
   design_.generator.earlier_errors = earlier_errors_.data();
 }
 

@@ -9,16 +9,15 @@
 
 namespace tarma::detail {
 
-/// The centred residuals, again those of the rows in `repeated`, and one zero of padding.
+/// The centred residuals, any further values as they are, and one zero of padding.
 struct InnovationPool {
-  explicit InnovationPool(std::span<const double> residuals, std::span<const Index> repeated = {})
+  explicit InnovationPool(std::span<const double> residuals, std::span<const double> further = {})
       : mean(std::accumulate(residuals.begin(), residuals.end(), 0.0) /
              static_cast<double>(residuals.size())),
-        memory((residuals.size() + repeated.size() + 1) * sizeof(double)) {
+        memory((residuals.size() + further.size() + 1) * sizeof(double)) {
     double* out =
         std::ranges::transform(residuals, values(), [&](double e) { return e - mean; }).out;
-    for (const Index row : repeated) *out++ = values()[row];
-    *out = 0.0;
+    *std::ranges::copy(further, out).out = 0.0;
   }
   [[nodiscard]] double* values() const { return memory.as<double>(); }
 

@@ -36,12 +36,10 @@ class Generator {
 
   /// Returns the lanes that stayed finite. The others become zeros, which sort safely.
   Mask run(Streams& streams) {
-    const Index total = design_.generator.n_innovations;
-    for (Index row = 0; row < total; row += generation_block) {
-      if (row % (64 * generation_block) == 63 * generation_block) checkpoint(*job_.monitor);
-      const Index count = total - row < generation_block ? total - row : generation_block;
-      draw_innovations(job_, streams, row, count, innovations_ + row);
-    }
+    draw(job_, streams, 0, job_.rows);
+    ResampleJob by_sign = job_;
+    by_sign.draw = Draw::times_sign;
+    draw(by_sign, streams, job_.rows, design_.generator.n_innovations);
     if (job_.fixed_regressors) return all(1.0) > 0.0;
     draw_first_values(streams);
     const Mask finite = (design_.generator.n_regimes == 1 ? recur<1>() : recur<2>()) < 1e300;
@@ -53,6 +51,14 @@ class Generator {
   }
 
  private:
+  void draw(const ResampleJob& job, Streams& streams, Index first, Index end) {
+    for (Index row = first; row < end; row += generation_block) {
+      if (row % (64 * generation_block) == 63 * generation_block) checkpoint(*job.monitor);
+      const Index count = end - row < generation_block ? end - row : generation_block;
+      draw_innovations(job, streams, row, count, innovations_ + row);
+    }
+  }
+
   void draw_first_values(Streams& streams) {
     const GeneratorJob& model = design_.generator;
     for (Index t = 0; t < model.first_values; ++t) {
