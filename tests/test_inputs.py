@@ -189,3 +189,11 @@ def test_series_and_variable_are_cut_to_their_common_times():
         tarma.suplm_test(x, threshold_variable=variable.set_axis(range(1, 115)))
     with pytest.raises(ValueError, match="has 113 values and the series has 114"):
         tarma.suplm_test(CLEAN, threshold_variable=OTHER[1:])
+
+
+def test_time_as_the_threshold_variable_of_a_test_points_to_break_test():
+    nile = tarma.datasets.nile()
+    with pytest.raises(TypeError, match="use break_test"):
+        tarma.suplm_test(nile, threshold_variable="time")
+    with pytest.raises(TypeError, match="use break_test"):
+        tarma.suplm_panel({"nile": nile}, threshold_variable="time")

@@ -26,6 +26,11 @@ def place(position: int, index: Any, start: int = 0) -> str:
 
 def check_container(data: Any, what: str, limit: int) -> None:
     """Refuses what is no sequence of numbers, or is too large, before anything is copied."""
+    if what == "threshold_variable" and isinstance(data, str) and data == "time":
+        raise TypeError(
+            'only a fit takes threshold_variable="time". To test for a change in time, use '
+            "break_test"
+        )
     if isinstance(data, str | bytes | os.PathLike):
         raise TypeError(
             f"{what} is the text or file name {data!r:.80}, and tarma reads no files. Load the "
