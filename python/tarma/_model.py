@@ -21,6 +21,11 @@ class Regime:
 
     ``sigma`` is the standard deviation of e. ``ar`` and ``ma`` are lists of coefficients from
     lag 1 on, or mappings from lag to coefficient. They are kept as mappings.
+
+    Examples
+    --------
+    >>> dict(tarma.Regime(const=0.5, ar=[0.8, -0.2]).ar)
+    {1: 0.8, 2: -0.2}
     """
 
     const: float

@@ -194,6 +194,12 @@ class FitResult(FitUses, Reportable):
         The SSR is constant from one observed value up to the next, so the interval ends at the
         first value that is excluded. That of a break ends at the last time included. It cannot
         reach beyond the range that ``trim`` allowed.
+
+        Examples
+        --------
+        >>> fit = tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2)
+        >>> np.round(fit.threshold_interval(), 2).tolist()
+        [2.61, 3.4]
         """
         if self.model.upper is None:
             raise ValueError("a linear model has no threshold. Fit two or more regimes")
@@ -212,6 +218,12 @@ class FitResult(FitUses, Reportable):
         """Checks the residuals and their squares for dependence up to ``lags``, and for normality.
 
         By default ``lags`` is ``10 * log10(nobs)``, but at most a quarter of ``nobs``.
+
+        Examples
+        --------
+        >>> fit = tarma.fit(np.log10(tarma.datasets.lynx()), ar=2, delay=2)
+        >>> round(fit.diagnostics().residuals.pvalue, 2)
+        0.6
         """
         return diagnose(self, lags)
 

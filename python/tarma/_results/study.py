@@ -66,7 +66,14 @@ class StudyResult(Reportable):
 
     def size_corrected(self, null_study: StudyResult) -> StudyResult:
         """This study, with each test run at the level at which it rejects ``alpha`` of the series
-        of ``null_study``. The standard errors leave out the noise of that level."""
+        of ``null_study``. The standard errors leave out the noise of that level.
+
+        Examples
+        --------
+        >>> null = tarma.power_study(tarma.Model(tarma.Regime(ar=[0.5])), 50, bootstrap=None, rng=1)
+        >>> round(null.size_corrected(null).asymptotic_rate, 2)
+        0.05
+        """
         if not isinstance(null_study, StudyResult):
             raise TypeError("null_study must be the result of power_study on a linear model")
         ours, theirs = self._design(), null_study._design()

@@ -13,17 +13,34 @@ def lynx() -> Floats:
     """Canadian lynx trappings, 1821 to 1934, usually analysed as ``log10``.
 
     Campbell and Walker (1977), Journal of the Royal Statistical Society A 140.
+
+    Examples
+    --------
+    >>> tarma.datasets.lynx()[:3].tolist()
+    [269.0, 321.0, 585.0]
     """
     return _load("lynx.csv")
 
 
 def sunspots() -> Floats:
-    """Yearly sunspot numbers, 1700 to 1988. Tong (1996), Non-Linear Time Series."""
+    """Yearly sunspot numbers, 1700 to 1988. Tong (1996), Non-Linear Time Series.
+
+    Examples
+    --------
+    >>> tarma.datasets.sunspots()[:3].tolist()
+    [5.0, 11.0, 16.0]
+    """
     return _load("sunspot_year.csv")
 
 
 def nile() -> Floats:
-    """The flow of the Nile at Aswan, 1871 to 1970. Cobb (1978), Biometrika 65."""
+    """The flow of the Nile at Aswan, 1871 to 1970. Cobb (1978), Biometrika 65.
+
+    Examples
+    --------
+    >>> tarma.datasets.nile()[:3].tolist()
+    [1120.0, 1160.0, 963.0]
+    """
     return _load("nile.csv")
 
 
@@ -35,7 +52,6 @@ def nino12() -> Floats:
 
     Examples
     --------
-    >>> import tarma
     >>> tarma.datasets.nino12().shape
     (732,)
     """
