@@ -4,11 +4,13 @@ The C++ block must be the example that test_embedding.py builds. The shell block
 benchmark; .ci/run runs those of the README.
 """
 
+import inspect
 import re
 import runpy
 import sys
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 import tarma
 from cases import ROOT, outside_file
@@ -51,11 +53,35 @@ def test_the_reference_names_everything_public():
     for value in map(vars(tarma).get, tarma.__all__):
         if isinstance(value, type):
             names |= {*vars(value), *getattr(value, "__dataclass_fields__", ())}
+        elif callable(value):
+            names |= set(inspect.signature(value).parameters)
     assert [
         name
         for name in sorted(names)
         if name[0] != "_" and not re.search(rf"\b{name}\b", reference)
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "pattern"),
+    [
+        ("README.md", "docs/*.md"),
+        ("README.md", "docs/examples/*.py"),
+        ("docs/cpp.md", "cpp/include/tarma/*.hpp"),
+    ],
+)
+def test_lists_are_complete(page, pattern):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    assert [path.name for path in ROOT.glob(pattern) if f"/{path.name})" not in text] == []
+
+
+def test_the_calls_for_users_of_r_run():
+    text = (ROOT / "docs/coming-from-r.md").read_text(encoding="utf-8")
+    calls = re.findall(r"\| `((?:\w+_test|fit|Model)\(.*?)`", text)
+    assert len(calls) > 15
+    data = {"x": np.log10(tarma.datasets.lynx()), "z": tarma.datasets.sunspots()[121:235]}
+    for call in calls:
+        eval(call, vars(tarma) | data)
 
 
 @pytest.mark.parametrize(
