@@ -22,6 +22,26 @@ def test_diagnostics_match_twin(lynx):
     assert checks.shapiro_pvalue == pytest.approx(stats.shapiro(fit.resid).pvalue)
 
 
+def test_no_pair_spans_two_replicates_and_gaps_keep_their_length(lynx):
+    lynx[[20, 80, 81]] = np.nan
+    parts = tarma.Replicates({"a": lynx[:50], "b": lynx[50:]})
+    fit = tarma.fit(parts, 2, delay=2, missing="skip", variance="regime")
+    values = fit.resid / fit.sigmas[fit.regime]
+    spread, n = np.full(200, np.nan), fit.nobs
+    spread[fit._row_times + 50 * (fit._row_times >= 50)] = values - values.mean()
+    products = [spread[lag:] * spread[:-lag] for lag in range(1, 9)]
+    acf = np.array([np.nansum(each) for each in products]) / np.nansum(spread**2)
+    pairs = [np.isfinite(each).sum() for each in products]
+    found = fit.diagnostics(8).residuals
+    assert_allclose(found.acf, acf)
+    assert (found.ljung_box, found.df) == pytest.approx((n * (n + 2) * np.sum(acf**2 / pairs), 6))
+
+
+def test_lags_without_pairs_do_not_count():
+    parts = tarma.Replicates(np.random.default_rng(0).normal(size=(6, 30)), own_intercepts=False)
+    assert tarma.fit(parts).diagnostics(10).residuals.df == 4 - 1
+
+
 def test_a_poor_model_is_called_out(lynx):
     assert "autocorrelation" in tarma.fit(lynx, 0).diagnostics().summary()
 

@@ -137,6 +137,74 @@ def test_tarma_profile_is_nowhere_above_scipy(seed):
     assert np.all(fit.ssr_profile[::4] <= expected * (1 + 1e-6))
 
 
+def lowest_nearby(fit, x, ma):
+    """The SSR that SciPy reaches from the fit, with the reflection coefficients within 0.999."""
+    twin, size = twin_fit.Problem(x, [1], ma=ma), 2 + len(ma)
+
+    def ssr(params):
+        e = twin.residuals(params, fit.boundaries)
+        return e @ e / fit.ssr
+
+    def room(params):
+        thetas = (dict(zip(ma, params[j + 2 : j + size], strict=True)) for j in (0, size))
+        reflections = np.concatenate([twin_fit.reflections_of(theta) for theta in thetas])
+        return np.r_[0.999 - reflections, 0.999 + reflections]
+
+    assert room(fit.params).min() > -1e-9
+    bounds = {"type": "ineq", "fun": room}
+    found = optimize.minimize(ssr, fit.params, method="SLSQP", constraints=bounds, tol=1e-10)
+    return found.fun * fit.ssr if room(found.x).min() > -1e-8 else fit.ssr
+
+
+@pytest.mark.filterwarnings("ignore::tarma.ConvergenceWarning")
+@pytest.mark.parametrize("ma", [[1, 2], [1, 2, 3], [2, 4], [1, 3], [1, 2, 5]], ids=str)
+def test_several_ma_terms_do_not_stall_on_the_boundary(instruction_set, ma):
+    on_boundary = 0
+    for seed in range(3):
+        x = np.diff(autoregression(seed, 61, 0.0))
+        fit = tarma.fit(x, 1, ma, trim=0.45)
+        on_boundary += fit.on_boundary
+        assert fit.converged
+        assert fit.ssr <= lowest_nearby(fit, x, ma) * (1 + 1e-6)
+    assert on_boundary
+
+
+def test_rounding_noise_is_no_regressor_and_splits_no_ties():
+    steps = 0.1 * (1 + np.random.default_rng(0).poisson(1.0, 200))
+    noisy = np.diff(np.r_[3, 3 + steps.cumsum()].round(1))
+    for options in ({}, {"trend": True}, {"threshold": 0.2}, {"n_regimes": 3, "ar": "aic"}):
+        one, other = (tarma.fit(x, **options) for x in (noisy, noisy.round(1)))
+        assert_allclose(one.ssr_profile, other.ssr_profile)
+        assert_allclose(one.params, other.params)
+        assert_array_equal(one.regime, other.regime)
+    summary = " ".join(tarma.fit(noisy).summary().split())
+    assert "Searched 2 candidates from 0.2 to 0.3" in summary
+
+
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_a_regime_of_constant_lags_falls_to_order_0(criterion):
+    rng, x = np.random.default_rng(0), np.zeros(300)
+    for t in range(1, 300):
+        x[t] = rng.gamma(2, 3) if rng.random() < (0.1 if x[t - 1] == 0 else 0.6) else 0
+    fit = tarma.fit(x, criterion)
+    assert (fit.threshold, fit.model.lower.ar) == (0, {})
+    assert fit.model.lower.const == pytest.approx(x[-fit.nobs :][fit.in_lower].mean())
+
+
+def test_the_summary_says_when_the_best_lies_at_an_edge(lynx):
+    assert "edge" not in tarma.fit(lynx, 2, delay=2).summary()
+    assert "upper edge" in tarma.fit(lynx, 2, delay=2, trim=(0.1, 0.69)).summary()
+    assert "Searched" not in tarma.fit(lynx, 2, delay=2).summary()
+    assert "Searched" in tarma.fit(lynx, 12, trim=0.05).summary()
+
+
+@pytest.mark.parametrize(("value", "options"), [(1e20, {}), (1e200, {}), (-1e15, {"n_regimes": 3})])
+def test_errors_blame_a_wild_value(lynx, value, options):
+    lynx[60] = value
+    with pytest.raises(ValueError, match="likely cause is the value .* at position 60"):
+        tarma.fit(lynx, 2, **options)
+
+
 def test_tarma_fit_is_the_same_at_any_thread_count():
     x = TARMA.simulate(200, rng=0)
     assert tarma.fit(x, 1, 1, n_threads=1).to_dict() == tarma.fit(x, 1, 1, n_threads=2).to_dict()
