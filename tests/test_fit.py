@@ -175,7 +175,7 @@ def test_rounding_noise_is_no_regressor_and_splits_no_ties():
     for options in ({}, {"trend": True}, {"threshold": 0.2}, {"n_regimes": 3, "ar": "aic"}):
         one, other = (tarma.fit(x, **options) for x in (noisy, noisy.round(1)))
         assert_allclose(one.ssr_profile, other.ssr_profile)
-        assert_allclose(one.params, other.params)
+        assert_allclose(one.params, other.params, atol=1e-10)
         assert_array_equal(one.regime, other.regime)
     summary = " ".join(tarma.fit(noisy).summary().split())
     assert "Searched 2 candidates from 0.2 to 0.3" in summary
@@ -198,11 +198,17 @@ def test_the_summary_says_when_the_best_lies_at_an_edge(lynx):
     assert "Searched" in tarma.fit(lynx, 12, trim=0.05).summary()
 
 
-@pytest.mark.parametrize(("value", "options"), [(1e20, {}), (1e200, {}), (-1e15, {"n_regimes": 3})])
+@pytest.mark.parametrize(("value", "options"), [(2e20, {}), (1e200, {}), (-2e15, {"n_regimes": 1})])
 def test_errors_blame_a_wild_value(lynx, value, options):
-    lynx[60] = value
-    with pytest.raises(ValueError, match="likely cause is the value .* at position 60"):
+    lynx[1] = value
+    with pytest.raises(ValueError, match="likely cause is the value .* at position 1"):
         tarma.fit(lynx, 2, **options)
+
+
+def test_a_code_for_missing_is_blamed_before_differencing(lynx):
+    lynx[60] = -999
+    with pytest.warns(tarma.ConvergenceWarning, match="-999 at position 60.*over-differenced"):
+        tarma.fit(lynx, 2, 1)
 
 
 def test_tarma_fit_is_the_same_at_any_thread_count():

@@ -102,7 +102,9 @@ def test_orders_are_compared_on_common_rows(switch):
     x[[30, 31, 90]] = np.nan
     options = {"missing": "skip", "trend": True, "switch": switch}
     fit = tarma.fit(x, "aic", max_order=4, **options)
-    pairs = [(p, q) for p, q in itertools.product(range(1, 5), repeat=2) if "ar" in switch or p == q]
+    pairs = [
+        (p, q) for p, q in itertools.product(range(1, 5), repeat=2) if "ar" in switch or p == q
+    ]
     fits = [tarma.fit(x, {"lower": p, "upper": q}, hold_back=4, **options) for p, q in pairs]
     assert {each.nobs for each in fits} == {160 - 4 - 6 - 5}
     best = min(fits, key=lambda each: each.aic)

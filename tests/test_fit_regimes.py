@@ -33,7 +33,9 @@ def test_real_interest_rates():
     assert_allclose(ssr, [1214.92187, 644.995518, 455.950179, 444.564483], rtol=1e-8)
     fit = tarma.fit(rate, 0, n_regimes="bic", **options)
     assert fit.boundaries == ("1972Q3", "1980Q3")
-    assert all(a <= b <= c for (a, c), b in zip(fit.threshold_interval(), fit.boundaries, strict=True))
+    assert all(
+        a <= b <= c for (a, c), b in zip(fit.threshold_interval(), fit.boundaries, strict=True)
+    )
     assert fit.regime["1972Q3":"1972Q4"].tolist() == [0, 1]
     given = tarma.fit(rate, 0, n_regimes=3, threshold=fit.boundaries, **options)
     assert given.ssr == pytest.approx(fit.ssr)
@@ -71,7 +73,9 @@ def test_the_search_equals_brute_force(seed):
         fit = tarma.fit(x, ar, **options)
         tarma._core.force_instruction_set(info["instruction_set"])
         assert every[fit.boundaries] == pytest.approx(min(every.values()), rel=1e-10)
-        assert twin.criterion(fit.resid, fit.boundaries, variance) == pytest.approx(min(every.values()))
+        assert twin.criterion(fit.resid, fit.boundaries, variance) == pytest.approx(
+            min(every.values())
+        )
     for j, profile in enumerate(fit._profiles):
         others = fit.boundaries[:j], fit.boundaries[j + 1 :]
         line = {r[j]: ssr for r, ssr in every.items() if (r[:j], r[j + 1 :]) == others}
@@ -91,7 +95,7 @@ def test_the_search_is_the_same_at_any_thread_count_and_level():
 
 @pytest.mark.parametrize("ar", [1, "aic"])
 def test_bic_compares_the_regimes_on_common_rows(ar):
-    outer, inner = tarma.Regime(ar=[0.1]), tarma.Regime(1, [1.5])
+    outer, inner = tarma.Regime(ar=[0.1]), tarma.Regime(2.5, [-0.6])
     x = tarma.Model(outer, outer, (-0.5, 1), 2, middle=[inner]).simulate(300, rng=0)
     options = {"delay": [1, 2], "trim": 0.1, "max_order": 2 if ar == "aic" else None}
     fits = [tarma.fit(x, ar, n_regimes=count, hold_back=2, **options) for count in range(1, 7)]

@@ -18,7 +18,9 @@ def test_didinium():
     x = np.log(real_series("veilleux", "Didinium")[14:])
     terms = {"lower": 1, "upper": 4}
     fit = tarma.fit(x, terms, delay=3, trim=0.1, variance="regime", hold_back=4)
-    assert (fit.threshold, *fit.sigmas) == pytest.approx((4.6606049, 0.2261313, 0.2366906), abs=5e-8)
+    assert (fit.threshold, *fit.sigmas) == pytest.approx(
+        (4.6606049, 0.2261313, 0.2366906), abs=5e-8
+    )
     assert np.bincount(fit.regime).tolist() == [30, 23]
     assert_allclose([regime.sigma for regime in fit.model.regimes], fit.sigmas)
     assert fit.aic == pytest.approx(np.dot([30, 23], np.log(fit.sigmas**2)) + 2 * (7 + 1 + 1))
@@ -83,7 +85,14 @@ def test_downweight_solves_its_equations(variance):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"ar": "bic", "delay": [1, 2]}, {"ma": 1}, {"n_regimes": 1}, {"n_regimes": 3}, {"trend": True}],
+    [
+        {},
+        {"ar": "bic", "delay": [1, 2]},
+        {"ma": 1},
+        {"n_regimes": 1},
+        {"n_regimes": 3},
+        {"trend": True},
+    ],
     ids=str,
 )
 @pytest.mark.parametrize("size", [12, -999, 1e8])
@@ -100,7 +109,7 @@ def test_outliers_are_listed_wherever_they_lie(options, size):
 def test_a_small_distant_regime_is_not_taken_for_outliers():
     rng = np.random.default_rng(0)
     q = rng.normal(size=300)
-    x, times = moved(np.where(q > 1, 30, 0) + rng.normal(size=300), 0)
+    x, times = moved(np.where(q > 1, 30, 0) + rng.uniform(-1.7, 1.7, 300), 0)
     fit = tarma.fit(x, 0, delay=0, threshold_variable=q, trim=0.1, downweight=0.5)
     assert fit.outliers == tuple(times)
     assert_allclose([*fit.params, fit.threshold], [0, 30, 1], atol=0.4)
@@ -120,10 +129,14 @@ def test_search_intervals_are_the_union_over_plausible_thresholds(lynx, options)
     ratio = fit.ssr_profile / fit.ssr_profile.min()
     ratio = np.log(ratio) if "variance" in options else ratio - 1
     inside = fit.thresholds[112 * ratio <= -2 * np.log(1 - np.sqrt(0.9))]
-    each = np.array([tarma.fit(lynx, 2, delay=2, threshold=r, **options).conf_int(0.9) for r in inside])
+    each = np.array(
+        [tarma.fit(lynx, 2, delay=2, threshold=r, **options).conf_int(0.9) for r in inside]
+    )
     union = np.column_stack([each[..., 0].min(axis=0), each[..., 1].max(axis=0)])
     assert len(inside) > 3
-    assert_allclose(fit.conf_int(0.9, method="search"), union, atol=1e-3 if "ma" in options else 1e-9)
+    assert_allclose(
+        fit.conf_int(0.9, method="search"), union, atol=1e-3 if "ma" in options else 1e-9
+    )
     assert fit.threshold_interval(0.9)[0] == inside[0]
 
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "data/checks.hpp"
+#include "estimate/search_refusals.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -51,7 +52,7 @@ ScoredDesign choose_two_orders(const FitPlan& plan, const Rows& rows, int highes
   ScoredDesign best{narrowest};
   for (const int delay : narrowest.delays) {
     const std::vector<double> q = rows.threshold_values(narrowest, delay);
-    const Candidates candidates = fit_candidates(plan, narrowest, q, monitor);
+    const Candidates candidates = plan.candidates(narrowest, q, monitor);
     const ThresholdProfile splits(rows, narrowest.common, candidates, plan.dependent(narrowest),
                                   plan.loss.variance, monitor);
     const auto path = [&](bool upper, int order) {

@@ -71,6 +71,11 @@ std::vector<Term> terms_of(const Design& design) {
   return terms;
 }
 
+Regressors without_ma(Regressors regressors) {
+  std::erase_if(regressors, [](Regressor term) { return term.kind == Regressor::error; });
+  return regressors;
+}
+
 int longest_ma(std::span<const Term> terms) {
   int longest = 0;
   for (const auto& [regressor, regime] : terms) {

@@ -20,6 +20,7 @@ struct Split {
 
 /// Each regime's terms, from the lowest, and then the common ones.
 std::vector<Term> terms_of(const Design& design);
+Regressors without_ma(Regressors regressors);
 /// 0 if there are no MA terms.
 int longest_ma(std::span<const Term> terms);
 VectorXd as_vector(std::span<const double> values);

@@ -2,33 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "data/candidates.hpp"
 #include "data/checks.hpp"
 #include "data/suspects.hpp"
 
 namespace tarma::detail {
 namespace {
 
-bool same_terms(const RegimeTerms& a, const RegimeTerms& b) {
-  return a.ar_criterion == b.ar_criterion && std::ranges::is_permutation(a.ma, b.ma) &&
-         (a.ar_criterion || std::ranges::is_permutation(a.ar, b.ar));
-}
-
 int longest_of(const std::vector<int>& lags) { return lags.empty() ? 0 : lags.back(); }
-
-void check_covariate_names(const DesignOptions& design) {
-  for (const Covariate& column : design.exog) {
-    const std::string& name = column.name;
-    const bool is_lag = (name.starts_with("ar") || name.starts_with("ma")) && name.size() > 2 &&
-                        name.find_first_not_of("0123456789", 2) == std::string::npos;
-    if (is_lag || name == "const") {
-      throw InvalidOption(message("the column '", name, "' of exog has the name of a term that ",
-                                  "the fit makes itself. Rename it, or leave it out"));
-    }
-  }
-}
 
 /// Drops the rows that follow a missing value by `hold_back` steps or fewer.
 void hold_back_after_gaps(Index hold_back, Rows& rows) {
@@ -42,138 +23,6 @@ void hold_back_after_gaps(Index hold_back, Rows& rows) {
 }
 
 }  // namespace
-
-FitPlan::FitPlan(const FitOptions& requested, Index length)
-    : options(requested),
-      design_options(requested.design),
-      trim(requested.trim),
-      loss{requested.variance, requested.downweight} {
-  resolve_regimes();
-  if (most_regimes > 1) {
-    check_delays(options.delay, options.by_time || !options.threshold_variable.empty());
-  }
-  check_trim(trim);
-  check_threads(options.n_threads);
-  check_design_options(design_options);
-  check_covariate_names(design_options);
-  if (!(loss.downweight >= 0.0 && loss.downweight <= 1.0)) {
-    throw InvalidOption(
-        message("downweight must be from 0 to 1, such as 0.5, but is ", loss.downweight));
-  }
-  if (options.hold_back) check_range("hold_back", *options.hold_back, 0, limits::length);
-  if (most_regimes == 1) {  // nothing switches, so the terms keep their natural order
-    design_options.switching = {};
-    for (Covariate& column : design_options.exog) column.switches = false;
-    design_options.threshold_weights.clear();
-  }
-  resolve_thresholds();
-  resolve_terms(length);
-  check_combinations(length);
-  if (options.by_time && length <= limits::length) {
-    positions.resize(length);
-    std::iota(positions.begin(), positions.end(), 0.0);
-  }
-}
-
-void FitPlan::resolve_regimes() {
-  if (const int* count = std::get_if<int>(&options.n_regimes)) {
-    check_range("n_regimes", *count, 1, limits::regimes);
-    fewest_regimes = most_regimes = *count;
-  } else if (std::get<Criterion>(options.n_regimes) != Criterion::bic) {
-    throw InvalidOption("AIC finds regimes that are not there. Choose their number by BIC");
-  }
-  if (most_regimes > 2 && trim.lower == Trim().lower && trim.upper == Trim().upper) {
-    trim = options.several_trim;
-  }
-}
-
-void FitPlan::resolve_thresholds() {
-  if (options.threshold) given = {*options.threshold};
-  given.insert(given.end(), options.higher_thresholds.begin(), options.higher_thresholds.end());
-  if (given.empty()) return;
-  if (!options.threshold || chooses_regimes() || std::ssize(given) != most_regimes - 1) {
-    throw InvalidOption(message("threshold has ", given.size(),
-                                given.size() > 1 ? " values" : " value",
-                                ", which needs n_regimes=", given.size() + 1,
-                                ". Give every threshold, or let the fit search for them all"));
-  }
-  for (const double value : given) {
-    if (std::isfinite(value)) continue;
-    throw InvalidOption(message("threshold must be finite, but is ", value));
-  }
-  if (std::ranges::adjacent_find(given, std::greater_equal{}) != given.end()) {
-    throw InvalidOption("the thresholds must ascend. Sort them, and list each once");
-  }
-}
-
-void FitPlan::resolve_terms(Index length) {
-  const RegimeTerms& first = options.lower;
-  const RegimeTerms& last = most_regimes == 2 ? options.upper : first;
-  if (!same_terms(last, options.upper) && !same_terms(options.upper, {})) {
-    throw InvalidOption(
-        "the lower and upper regime can have different lags only with n_regimes=2. Give the same "
-        "ar and ma for all");
-  }
-  chooses_lower = first.ar_criterion.has_value();
-  chooses_upper = last.ar_criterion.has_value();
-  check_max_order(options.max_order, chooses_orders());
-  if (chooses_lower && chooses_upper && first.ar_criterion != last.ar_criterion) {
-    throw InvalidOption("the two orders are chosen together, so use AIC for both or BIC for both");
-  }
-  criterion = first.ar_criterion.value_or(last.ar_criterion.value_or(Criterion::aic));
-  max_order = options.max_order.value_or(
-      std::clamp(options.hold_back.value_or(limits::order), 1, default_max_order(length, trim)));
-  const auto checked = [](const RegimeTerms& terms) {
-    return RegimeLags{
-        terms.ar_criterion ? std::vector<int>{} : checked_lags("an AR lag", terms.ar, limits::lag),
-        checked_lags("an MA lag", terms.ma, limits::order)};
-  };
-  lower = checked(first);
-  upper = checked(last);
-}
-
-void FitPlan::check_combinations(Index length) const {
-  const Switching switching = design_options.switching;
-  if ((!switching.ar && (lower.ar != upper.ar || chooses_lower != chooses_upper)) ||
-      (!switching.ma && lower.ma != upper.ma)) {
-    throw InvalidOption(
-        "terms that are common must have the same lags in both regimes. Give one order or list of "
-        "lags, or name them in switch");
-  }
-  if (chooses_orders() && has_ma()) {
-    throw InvalidOption(
-        "AIC and BIC choose the AR orders only in a model without MA terms. Give the AR lags, and "
-        "compare fits by their aic, with the same hold_back");
-  }
-  if (has_ma() && most_regimes > 2) {
-    throw InvalidOption(
-        "MA terms tie the regimes together, so the search for more than two cannot be exact. Use "
-        "AR lags in their place, or one or two regimes");
-  }
-  if (has_ma() && most_regimes == 2 && given.empty() && length > limits::tarma_search_length) {
-    throw InvalidOption(
-        message("a threshold search with MA terms takes time that grows with the square of the ",
-                "length, and its limit is ", limits::tarma_search_length,
-                " values. Give the threshold, or search on a part of the series"));
-  }
-  if (!options.intercept && !chooses_orders() && !has_ma() && lower.ar.empty() &&
-      upper.ar.empty() && covariate_terms(design_options, false).empty()) {
-    throw InvalidOption("the model has no terms. Give it an intercept, or AR or MA lags");
-  }
-  if (!options.by_time || most_regimes == 1) return;
-  const std::vector<int>& delays = options.delay.values;
-  if (!options.threshold_variable.empty() || !design_options.threshold_weights.empty() ||
-      delays.size() > 1 || delays[0] > 1) {
-    throw InvalidOption(
-        "time sets the regime, so a delay, threshold_weights or another threshold variable can "
-        "play no part. Leave them out");
-  }
-  if (design_options.replicates.size() > 1) {
-    throw InvalidOption(
-        "breaks are dated in one series, and not in Replicates. Fit each on its own, or pass their "
-        "times as the threshold_variable");
-  }
-}
 
 /// Says how many values a plain series lacks, before anything else can complain of it.
 void FitPlan::require_values(Index length) const {
@@ -258,6 +107,26 @@ Rows FitPlan::rows_of(const Sample& sample, const Design& design, Monitor& monit
   if (options.hold_back && sample.has_missing) hold_back_after_gaps(*options.hold_back, rows);
   if (!design.common.empty()) check_design_size(rows.size(), std::ssize(design.common));
   return rows;
+}
+
+Candidates FitPlan::candidates(const Design& design, const std::vector<double>& q,
+                               Monitor& monitor) const {
+  const Index lower = fewest_rows(design.regimes.front());
+  const Index upper = fewest_rows(design.regimes.back());
+  const Index rows = std::ssize(q);
+  if (!given.empty()) return Candidates::at(given[0], q.data(), rows, lower, upper);
+  // With two regimes, as in the tests, a run of ties may end beyond the trim.
+  const Index share = design.regimes.size() > 2 ? rows - trimmed_window(rows, trim).last : 0;
+  return {q.data(), rows, trim, lower, std::max(upper, share), monitor};
+}
+
+std::vector<double> FitPlan::named_thresholds(const std::vector<double>& q) const {
+  std::vector<double> named = given;
+  for (double& threshold : named) {
+    const Candidates split = Candidates::at(threshold, q.data(), std::ssize(q), 0, 0);
+    if (split.window.first > 0) threshold = std::max(threshold, split.threshold(0));
+  }
+  return named;
 }
 
 Index FitPlan::least_middle_rows(Index rows, const Regressors& regressors) const {

@@ -3,6 +3,7 @@
 
 #include <tarma/limits.hpp>
 
+#include "data/candidates.hpp"
 #include "estimate/estimates.hpp"
 #include "estimate/growing_regime.hpp"
 
@@ -19,6 +20,12 @@ struct FitPlan {
   [[nodiscard]] Design design_of(const Sample& sample, int regimes, int lower_order,
                                  int upper_order) const;
   [[nodiscard]] Rows rows_of(const Sample& sample, const Design& design, Monitor& monitor) const;
+
+  /// Those of a search, or the one split at the given threshold of two regimes.
+  [[nodiscard]] Candidates candidates(const Design& design, const std::vector<double>& q,
+                                      Monitor& monitor) const;
+  /// A value of q that is tied with a given threshold lies below it, and the largest then names it.
+  [[nodiscard]] std::vector<double> named_thresholds(const std::vector<double>& q) const;
 
   /// The fewest rows of a middle regime in a search.
   [[nodiscard]] Index least_middle_rows(Index rows, const Regressors& regressors) const;

@@ -10,6 +10,8 @@
 namespace tarma::detail {
 namespace {
 
+constexpr double at_bound = invertibility_bound - 1e-8;
+
 /// The MA terms of one regime. Lags with a common divisor g make a polynomial in B^g, which has the
 /// same reflection coefficients but for zeros.
 struct MaPolynomial {
@@ -57,8 +59,31 @@ struct MaPolynomial {
     }
   }
 
-  /// With some powers absent the reflection coefficients are not free. Moving all roots outwards in
-  /// proportion keeps the zeros.
+  /// With some powers absent the reflection coefficients are not free. Newton's method takes those
+  /// that should be at the bound, and those beyond it, to just inside it by the shortest way.
+  void return_to_bound(VectorXd wanted, VectorXd& params) const {
+    constexpr double inside = invertibility_bound - 1e-11;
+    for (int round = 0; round < 8; ++round) {
+      const MatrixXd now = reflections(params);
+      MatrixXd slopes = MatrixXd::Zero(degree(), size());
+      VectorXd misses = VectorXd::Zero(degree());
+      for (Index i = 0; i < degree(); ++i) {
+        if (std::abs(now(i, 0)) > invertibility_bound) wanted[i] = now(i, 0);
+        if (std::abs(wanted[i]) < at_bound) continue;
+        const double length = now.row(i).tail(size()).norm();
+        slopes.row(i) = now.row(i).tail(size()) / length;
+        misses[i] = (std::copysign(inside, wanted[i]) - now(i, 0)) / length;
+      }
+      if (!misses.allFinite() || misses.norm() < 1e-15) return;
+      MatrixXd coupling = slopes.lazyProduct(slopes.transpose());
+      coupling.diagonal().array() += 1e-14;
+      const VectorXd pushes = Eigen::LLT<MatrixXd>(coupling).solve(misses);
+      if (!pushes.allFinite()) return;
+      params.segment(first, size()) += slopes.transpose().lazyProduct(pushes);
+    }
+  }
+
+  /// If that fails: moving all roots outwards in proportion always works, and keeps the zeros.
   void shrink_to_bound(VectorXd& params) const {
     double shrink = 0.0;
     for (int bit = 1; bit <= 48; ++bit) {
@@ -153,11 +178,12 @@ InvertibleStep invertible_step(std::span<const Term> terms, const VectorXd& para
   VectorXd trial = params + step;
   values += slopes.lazyProduct(step);
   for (Index row = 0; const MaPolynomial& p : polynomials) {
-    const bool outside = !p.is_within(invertibility_bound, trial);
-    if (outside && p.size() == p.degree()) {
-      p.set_reflections(values.segment(row, p.degree()), trial);
-    } else if (outside) {
-      p.shrink_to_bound(trial);
+    const VectorXd wanted = values.segment(row, p.degree());
+    if (p.size() == p.degree()) {
+      p.set_reflections(wanted, trial);
+    } else {
+      p.return_to_bound(wanted, trial);
+      if (!p.is_within(invertibility_bound, trial)) p.shrink_to_bound(trial);
     }
     row += p.degree();
   }

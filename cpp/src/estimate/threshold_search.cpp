@@ -4,10 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "data/checks.hpp"
-#include "data/suspects.hpp"
 #include "estimate/estimator.hpp"
 #include "estimate/partition.hpp"
+#include "estimate/search_refusals.hpp"
 #include "estimate/tarma_search.hpp"
 
 namespace tarma::detail {
@@ -17,11 +16,6 @@ namespace {
 struct DelaySearch : Search {
   std::vector<std::vector<double>> tarma_params{};  ///< At each threshold of the profile.
 };
-
-Regressors without_ma(Regressors regressors) {
-  std::erase_if(regressors, [](Regressor term) { return term.kind == Regressor::error; });
-  return regressors;
-}
 
 /// Keeps the usable candidates.
 SsrProfile usable_profile(const Candidates& candidates, std::vector<double> ssr) {
@@ -45,11 +39,6 @@ bool is_narrowed(const FitPlan& plan, const Design& design, Index rows) {
   const Window window = trimmed_window(rows, plan.trim);
   return window.first < fewest_rows(design.regimes.front()) ||
          rows - window.last < fewest_rows(design.regimes.back());
-}
-
-/// A value that is tied with a given threshold lies below it, and the largest then names it.
-double named_threshold(double given, const Candidates& split) {
-  return split.window.first > 0 ? std::max(given, split.threshold(0)) : given;
 }
 
 void add_tarma(const FitPlan& plan, const Rows& rows, const Design& design,
@@ -80,7 +69,7 @@ DelaySearch search_one(const FitPlan& plan, const Rows& rows, const Design& desi
 
 DelaySearch search_two(const FitPlan& plan, const Rows& rows, const Design& design,
                        const std::vector<double>& q, Monitor& monitor) {
-  const Candidates candidates = fit_candidates(plan, design, q, monitor);
+  const Candidates candidates = plan.candidates(design, q, monitor);
   const Regressors common = without_ma(design.common);
   const ThresholdProfile splits(rows, common, candidates, plan.dependent(design),
                                 plan.loss.variance, monitor);
@@ -91,7 +80,7 @@ DelaySearch search_two(const FitPlan& plan, const Rows& rows, const Design& desi
   if (profile.ssr.empty()) return search;
   profile.skipped = std::ssize(profile.ssr) < std::ranges::count(candidates.marks, 0.0) ||
                     is_narrowed(plan, design, rows.size());
-  if (!plan.given.empty()) profile.thresholds = {named_threshold(plan.given[0], candidates)};
+  if (!plan.given.empty()) profile.thresholds = plan.named_thresholds(q);
   if (plan.has_ma()) add_tarma(plan, rows, design, q, profile, search, monitor);
   const Index best = least(profile.ssr);
   if (best < 0) return search;
@@ -101,25 +90,9 @@ DelaySearch search_two(const FitPlan& plan, const Rows& rows, const Design& desi
   return search;
 }
 
-void check_partition_work(const FitPlan& plan, const Design& design, const Candidates& candidates) {
-  const auto cuts = static_cast<double>(std::ranges::count(candidates.marks, 0.0));
-  const auto terms = static_cast<double>(design.regimes[0].size());
-  // The widest design is searched first. The narrower ones together cost a quarter as much each.
-  const double orders = plan.chooses_orders() ? 2.0 + terms / 4 : 1.0;
-  const double work = static_cast<double>(candidates.order.size()) * cuts * std::pow(terms + 2, 3) *
-                      static_cast<double>(design.delays.size()) * orders *
-                      (plan.chooses_regimes() ? 5 : 1) * (plan.loss.downweight > 0.0 ? 4 : 1);
-  if (work <= limits::partition_work) return;
-  throw InvalidSeries(message(
-      "the exact search over ", candidates.order.size(), " rows and ", cuts, " candidates, with ",
-      terms, " terms in each regime, is ", std::ceil(10 * work / limits::partition_work) / 10,
-      " times the limit. Use two regimes, a part of the series, fewer terms, delays or orders, or ",
-      "a rounded threshold_variable"));
-}
-
 DelaySearch search_several(const FitPlan& plan, const Rows& rows, const Design& design,
                            const std::vector<double>& q, Monitor& monitor) {
-  const Candidates candidates = fit_candidates(plan, design, q, monitor);
+  const Candidates candidates = plan.candidates(design, q, monitor);
   check_partition_work(plan, design, candidates);
   Partition partition = best_partition(
       rows, design.regimes[0], candidates,
@@ -136,12 +109,6 @@ DelaySearch search_several(const FitPlan& plan, const Rows& rows, const Design& 
         partition.met_dependence[j] || is_narrowed(plan, design, rows.size());
   }
   return search;
-}
-
-std::vector<double> named_thresholds(const FitPlan& plan, const std::vector<double>& q) {
-  std::vector<double> named = plan.given;
-  for (double& r : named) r = named_threshold(r, Candidates::at(r, q.data(), std::ssize(q), 0, 0));
-  return named;
 }
 
 /// Leaves out of each regime the terms that depend on its earlier ones.
@@ -170,7 +137,7 @@ Design independent_terms(const Equation& equation, Monitor& monitor) {
 DelaySearch take_several(const FitPlan& plan, const Rows& rows, const Design& design, int delay,
                          const std::vector<double>& q, Monitor& monitor) {
   DelaySearch search;
-  search.best = {delay, named_thresholds(plan, q)};
+  search.best = {delay, plan.named_thresholds(q)};
   const Equation full(rows, design, search.best);
   if (std::ranges::min(full.counts) < fewest_rows(design.regimes[0])) return search;
   const Equation equation(rows, independent_terms(full, monitor), search.best);
@@ -182,49 +149,6 @@ DelaySearch take_several(const FitPlan& plan, const Rows& rows, const Design& de
   const auto m = static_cast<double>(rows.size());
   search.ssr = m * std::exp(log_variances(equation, fit) / m);
   return search;
-}
-
-[[noreturn]] void explain_no_fit(const FitPlan& plan, const Rows& rows, const Design& design,
-                                 Monitor& monitor) {
-  const int delay = design.delays.back();
-  const std::vector<double> q = rows.threshold_values(design, delay);
-  const Index lower = fewest_rows(design.regimes.front());
-  const Index upper = fewest_rows(design.regimes.back());
-  if (!plan.given.empty()) {
-    const auto counts = Equation(rows, design, {delay, named_thresholds(plan, q)}).counts;
-    std::string middle;
-    for (std::size_t j = 1; j + 1 < counts.size(); ++j)
-      middle += message(", ", counts[j], " in the next");
-    const bool too_few =
-        counts.back() < upper || *std::min_element(counts.begin(), counts.end() - 1) < lower;
-    throw NoUsableThreshold(
-        message(middle.empty() ? message("the threshold ", plan.given[0], " leaves ")
-                               : "the thresholds leave ",
-                counts.front(), " rows in the lower regime", middle, " and ", counts.back(),
-                " in the upper, ",
-                too_few ? message("but they need at least ", lower, " and ", upper)
-                        : "and in one of them the regressors are constant or dependent",
-                ". Move the threshold, or use fewer terms"));
-  }
-  const Candidates candidates = fit_candidates(plan, design, q, monitor);
-  const Index cuts = std::ranges::count(candidates.marks, 0.0);
-  const std::string blame = cuts > 0 ? blame_suspect(rows.sample->x) : "";
-  if (design.regimes.size() > 2) {
-    throw NoUsableThreshold(message("no usable thresholds: the ", cuts,
-                                    " distinct candidates cannot make ", design.regimes.size(),
-                                    " regimes that each have ",
-                                    plan.least_middle_rows(rows.size(), design.regimes[0]),
-                                    " rows and independent regressors. ", blame,
-                                    "Try fewer regimes or terms, or a smaller trim"));
-  }
-  const bool has_covariates = count_of(design.regimes[0], Regressor::covariate) > 0;
-  if (blame.empty() && (cuts == 0 || !has_covariates)) {
-    explain_no_threshold(candidates, plan.trim, std::max(lower, upper));
-  }
-  throw NoUsableThreshold(message(
-      "no usable threshold: at every candidate, one regime's regressors are constant or depend on ",
-      "each other. ", blame, "Try a lower order or another delay",
-      has_covariates ? ", or leave out of switch a covariate that varies in one regime only" : ""));
 }
 
 /// Adds the splits whose SSR is at most `highest`. Of a long stretch, some 200 stand for all.
@@ -242,19 +166,6 @@ void add_plausible(const DelaySearch& search, double highest,
       if (!search.tarma_params.empty()) split.params = search.tarma_params[i];
     }
   }
-}
-
-/// Names collinear covariates, which would otherwise only make every candidate unusable.
-void check_covariates(const Rows& rows, const Design& design, Monitor& monitor) {
-  if (rows.sample->covariates.empty()) return;
-  Regressors shared = without_ma(design.linear());
-  std::erase_if(shared, [&](Regressor term) {
-    const auto is_same = [&](Regressor r) { return r.kind == term.kind && r.index == term.index; };
-    return std::ranges::none_of(design.regimes.front(), is_same) &&
-           std::ranges::none_of(design.common, is_same);
-  });
-  std::ranges::stable_sort(shared, {}, &Regressor::kind);
-  estimate(Regression{rows, {{shared}}}, monitor);
 }
 
 }  // namespace
@@ -286,29 +197,6 @@ Search search_thresholds(const FitPlan& plan, const Rows& rows, const Design& de
                     ? independent_terms({rows, design, best.best}, monitor)
                     : design;
   return best;
-}
-
-void require_room(const FitPlan& plan, const Rows& rows, const Design& design) {
-  if (plan.has_room(rows.size(), design)) return;
-  const Index regimes = std::ssize(design.regimes);
-  constexpr Index plenty = 100'000;
-  if (regimes > 2 && plan.given.empty()) {
-    throw InvalidSeries(message("too few rows for ", regimes, " regimes: there are ", rows.size(),
-                                ", and by the trim and ", "its terms each regime needs at least ",
-                                plan.least_middle_rows(rows.size(), design.regimes[0]),
-                                ". Use fewer regimes or terms, or a smaller trim"));
-  }
-  Index needed = rows.size() + 1;
-  while (needed < rows.size() + plenty && !plan.has_room(needed, design)) ++needed;
-  rows.require(needed, "fit this model");
-}
-
-Candidates fit_candidates(const FitPlan& plan, const Design& design, const std::vector<double>& q,
-                          Monitor& monitor) {
-  const Index lower = fewest_rows(design.regimes.front());
-  const Index upper = fewest_rows(design.regimes.back());
-  if (plan.given.empty()) return {q.data(), std::ssize(q), plan.trim, lower, upper, monitor};
-  return Candidates::at(plan.given[0], q.data(), std::ssize(q), lower, upper);
 }
 
 double plausible_ratio(double level, Index rows, Variance variance) {

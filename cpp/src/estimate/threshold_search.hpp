@@ -21,13 +21,6 @@ struct Search {
 Search search_thresholds(const FitPlan& plan, const Rows& rows, const Design& design,
                          std::optional<double> level, Monitor& monitor);
 
-/// Throws InvalidSeries, with the counts, unless the rows leave every regime enough.
-void require_room(const FitPlan& plan, const Rows& rows, const Design& design);
-
-/// The candidates of a search, or the one split at the given threshold of two regimes.
-Candidates fit_candidates(const FitPlan& plan, const Design& design, const std::vector<double>& q,
-                          Monitor& monitor);
-
 /// The highest SSR in Hansen's (2000) confidence set for a threshold, over the least.
 double plausible_ratio(double level, Index rows, Variance variance);
 

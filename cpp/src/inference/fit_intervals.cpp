@@ -1,30 +1,16 @@
 // Intervals from the likelihood-ratio confidence set of a threshold (Hansen 2000).
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "data/checks.hpp"
 #include "estimate/covariance.hpp"
 #include "estimate/fitted_model.hpp"
+#include "support/normal.hpp"
 #include "support/parallel.hpp"
 
 namespace tarma {
 
 using namespace detail;
-
-namespace {
-
-/// The z for which a standard normal lies between -z and z with this chance.
-double normal_reach(double level) {
-  double z = 0.0;
-  for (int bit = 3; bit > -52; --bit) {
-    const double larger = z + std::ldexp(1.0, bit);
-    if (std::erfc(larger / std::numbers::sqrt2) >= 1.0 - level) z = larger;
-  }
-  return z;
-}
-
-}  // namespace
 
 std::pair<double, double> threshold_interval(const FitResult& fit, double level, int boundary) {
   check_probability("level", level);
@@ -58,7 +44,7 @@ std::vector<std::pair<double, double>> search_intervals(std::span<const double> 
   const Sample sample = plan.sample_of(x);
   Monitor monitor(options.progress);
   FittedModel fit = fit_model(plan, sample, level, monitor);
-  const double z = normal_reach(level);
+  const double z = -normal_quantile((1.0 - level) / 2);
   std::vector<std::pair<double, double>> intervals(fit.equation.size(), {INFINITY, -INFINITY});
   const auto include = [&](const Estimates& estimates) {
     const Coefficients found =

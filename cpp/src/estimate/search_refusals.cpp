@@ -1,0 +1,97 @@
+#include "estimate/search_refusals.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "data/checks.hpp"
+#include "data/suspects.hpp"
+#include "estimate/estimator.hpp"
+
+namespace tarma::detail {
+
+void require_room(const FitPlan& plan, const Rows& rows, const Design& design) {
+  if (plan.has_room(rows.size(), design)) return;
+  const Index regimes = std::ssize(design.regimes);
+  constexpr Index plenty = 100'000;
+  if (regimes > 2 && plan.given.empty()) {
+    throw InvalidSeries(message("too few rows for ", regimes, " regimes: there are ", rows.size(),
+                                ", and by the trim and ", "its terms each regime needs at least ",
+                                plan.least_middle_rows(rows.size(), design.regimes[0]),
+                                ". Use fewer regimes or terms, or a smaller trim"));
+  }
+  Index needed = rows.size() + 1;
+  while (needed < rows.size() + plenty && !plan.has_room(needed, design)) ++needed;
+  rows.require(needed, "fit this model");
+}
+
+void check_covariates(const Rows& rows, const Design& design, Monitor& monitor) {
+  if (rows.sample->covariates.empty()) return;
+  Regressors shared = without_ma(design.linear());
+  std::erase_if(shared, [&](Regressor term) {
+    const auto is_same = [&](Regressor r) { return r.kind == term.kind && r.index == term.index; };
+    return std::ranges::none_of(design.regimes.front(), is_same) &&
+           std::ranges::none_of(design.common, is_same);
+  });
+  std::ranges::stable_sort(shared, {}, &Regressor::kind);
+  estimate(Regression{rows, {{shared}}}, monitor);
+}
+
+void check_partition_work(const FitPlan& plan, const Design& design, const Candidates& candidates) {
+  const auto cuts = static_cast<double>(std::ranges::count(candidates.marks, 0.0));
+  const auto terms = static_cast<double>(design.regimes[0].size());
+  // The widest design is searched first. The narrower ones together cost a quarter as much each.
+  const double orders = plan.chooses_orders() ? 2.0 + terms / 4 : 1.0;
+  const double work = static_cast<double>(candidates.order.size()) * cuts * std::pow(terms + 2, 3) *
+                      static_cast<double>(design.delays.size()) * orders *
+                      (plan.chooses_regimes() ? 5 : 1) * (plan.loss.downweight > 0.0 ? 4 : 1);
+  if (work <= limits::partition_work) return;
+  throw InvalidSeries(message(
+      "the exact search over ", candidates.order.size(), " rows and ", cuts, " candidates, with ",
+      terms, " terms in each regime, is ", std::ceil(10 * work / limits::partition_work) / 10,
+      " times the limit. Use two regimes, a part of the series, fewer terms, delays or orders, or ",
+      "a rounded threshold_variable"));
+}
+
+void explain_no_fit(const FitPlan& plan, const Rows& rows, const Design& design, Monitor& monitor) {
+  const int delay = design.delays.back();
+  const std::vector<double> q = rows.threshold_values(design, delay);
+  const Index lower = fewest_rows(design.regimes.front());
+  const Index upper = fewest_rows(design.regimes.back());
+  if (!plan.given.empty()) {
+    const auto counts = Equation(rows, design, {delay, plan.named_thresholds(q)}).counts;
+    std::string middle;
+    for (std::size_t j = 1; j + 1 < counts.size(); ++j)
+      middle += message(", ", counts[j], " in the next");
+    const bool too_few =
+        counts.back() < upper || *std::min_element(counts.begin(), counts.end() - 1) < lower;
+    throw NoUsableThreshold(
+        message(middle.empty() ? message("the threshold ", plan.given[0], " leaves ")
+                               : "the thresholds leave ",
+                counts.front(), " rows in the lower regime", middle, " and ", counts.back(),
+                " in the upper, ",
+                too_few ? message("but they need at least ", lower, " and ", upper)
+                        : "and in one of them the regressors are constant or dependent",
+                ". Move the threshold, or use fewer terms"));
+  }
+  const Candidates candidates = plan.candidates(design, q, monitor);
+  const Index cuts = std::ranges::count(candidates.marks, 0.0);
+  const std::string blame = cuts > 0 ? blame_suspect(rows.sample->x) : "";
+  if (design.regimes.size() > 2) {
+    throw NoUsableThreshold(message("no usable thresholds: the ", cuts,
+                                    " distinct candidates cannot make ", design.regimes.size(),
+                                    " regimes that each have ",
+                                    plan.least_middle_rows(rows.size(), design.regimes[0]),
+                                    " rows and independent regressors. ", blame,
+                                    "Try fewer regimes or terms, or a smaller trim"));
+  }
+  if (cuts > 0 && count_of(design.regimes[0], Regressor::covariate) > 0) {
+    throw NoUsableThreshold(
+        "no usable threshold: at every candidate, one regime's regressors are constant or depend "
+        "on each other. " +
+        blame +
+        "Try a lower order, or leave out of switch a covariate that varies in one regime only");
+  }
+  explain_no_threshold(candidates, plan.trim, std::max(lower, upper), blame);
+}
+
+}  // namespace tarma::detail
