@@ -1,6 +1,6 @@
-"""The speed of fits: TARMA beside SciPy over the NumPy twin, and a long TAR beside sorts.
+"""The speed of fits: TARMA beside SciPy, a long TAR beside sorts, and breaks beside ruptures-rs.
 
-python bench/fits.py
+python bench/fits.py [tarma] [long] [breaks]
 """
 
 import sys
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import tarma
-from timing import median_times, print_machine, print_table
+from timing import median_times, print_machine, print_table, series
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from twin_fit import tarma_profile
@@ -35,8 +35,7 @@ def against_scipy(seed: int) -> list[object]:
     return [seed, *times, f"{fit.ssr:.8f}", f"{profile.min():.8f}"]
 
 
-def main() -> None:
-    print_machine()
+def tarma_fits() -> None:
     header = [
         "seed",
         "SciPy s",
@@ -51,6 +50,8 @@ def main() -> None:
         "TARMA(1,1) with a searched threshold, n = 200", header, map(against_scipy, range(3))
     )
 
+
+def long_fit() -> None:
     x = MODEL.simulate(1_000_000, rng=0)
     sorts = {
         "numpy.argsort, stable": partial(np.argsort, x, kind="stable"),
@@ -66,5 +67,35 @@ def main() -> None:
     )
 
 
+def against_ruptures(order: int, n: int) -> list[object]:
+    """Both search every split into four regimes that hold at least a tenth of the rows each."""
+    from ruptures_rs import Dynp
+
+    x = series(n) + np.repeat([0.0, 1.0, -0.5, 1.5], n // 4)
+    y, z = x[order:], np.column_stack([np.ones(n - order), x[:-1]] if order else [np.ones(n)])
+    signal = np.column_stack([y, z]) if order else y
+
+    def theirs() -> list[int]:
+        search = Dynp(model="linear" if order else "l2", min_size=-(-len(y) // 10), jump=1)
+        return list(search.fit(signal).predict(3))
+
+    ours = partial(tarma.fit, x, order, threshold_variable="time", n_regimes=4)
+    parts = np.split(np.arange(len(y)), theirs()[:-1])
+    ssr = sum(np.linalg.lstsq(z[rows], y[rows], rcond=None)[1][0] for rows in parts)
+    other, one, two = median_times(theirs, *(partial(ours, n_threads=n) for n in (1, 2)))
+    times = (f"{1e3 * seconds:.1f}" for seconds in (other, one, two))
+    name = f"AR({order})" if order else "mean"
+    return [name, n, *times, f"{other / one:.0f}", f"{ours().ssr:.6f}", f"{ssr:.6f}"]
+
+
+def breaks() -> None:
+    header = ["model", "n", "Dynp ms", "1 thread ms", "2 threads ms", "times faster, 1"]
+    rows = (against_ruptures(order, n) for order, n in ((0, 5000), (1, 1000)))
+    print_table("Three breaks, beside ruptures-rs", [*header, "SSR", "Dynp's"], rows)
+
+
 if __name__ == "__main__":
-    main()
+    print_machine()
+    tables = {"tarma": tarma_fits, "long": long_fit, "breaks": breaks}
+    for table in sys.argv[1:] or tables:
+        tables[table]()

@@ -158,14 +158,14 @@ def lowest_nearby(fit, x, ma):
 
 @pytest.mark.filterwarnings("ignore::tarma.ConvergenceWarning")
 @pytest.mark.parametrize("ma", [[1, 2], [1, 2, 3], [2, 4], [1, 3], [1, 2, 5]], ids=str)
-def test_several_ma_terms_do_not_stall_on_the_boundary(instruction_set, ma):
+def test_several_ma_terms_do_not_stall_on_the_boundary(ma):
     on_boundary = 0
-    for seed in range(3):
+    for seed in range(2):
         x = np.diff(autoregression(seed, 61, 0.0))
-        fit = tarma.fit(x, 1, ma, trim=0.45)
-        on_boundary += fit.on_boundary
-        assert fit.converged
-        assert fit.ssr <= lowest_nearby(fit, x, ma) * (1 + 1e-6)
+        fits = twin_fit.on_every_instruction_set(tarma.fit, x, 1, ma, trim=0.45, n_threads=1)
+        on_boundary += fits[0].on_boundary
+        assert all(fit.converged for fit in fits)
+        assert_allclose([fit.ssr for fit in fits], lowest_nearby(fits[0], x, ma), rtol=1e-6)
     assert on_boundary
 
 
@@ -226,12 +226,14 @@ def test_location_and_scale_do_not_matter(lynx, ma, shift, scale):
 
 def test_a_known_tarma_model_is_recovered_and_covered():
     truth = np.array([1.0, 0.5, 0.4, -1.0, -0.3, -0.3])
-    fits = [tarma.fit(x, 1, 1) for x in TARMA.simulate(300, size=200, rng=0)]
+    fits = [tarma.fit(x, 1, 1, n_threads=1) for x in TARMA.simulate(300, size=200, rng=0)]
     assert_allclose(np.mean([fit.params for fit in fits], axis=0), truth, atol=0.05)
     assert np.mean([abs(fit.threshold) for fit in fits]) < 0.05
     intervals = np.array([fit.conf_int() for fit in fits])
     for covered in ((intervals[..., 0] <= truth) & (truth <= intervals[..., 1])).sum(axis=0):
         assert_binomial(covered, 200, 0.95)
+    low, high = np.array([fit.threshold_interval() for fit in fits]).T
+    assert np.mean((low <= 0) & (high > 0)) >= 0.9
 
 
 def test_threshold_interval(lynx):

@@ -202,6 +202,7 @@ def test_a_fit_in_format_1_has_everything():
 
 
 NOISE = autoregression(5, 114)
+SPARSE = np.where(np.arange(114) % 28, np.nan, NOISE)
 
 
 @pytest.mark.parametrize(
@@ -211,8 +212,8 @@ NOISE = autoregression(5, 114)
         ({"exog": {"t": np.arange(114.0)}, "trend": True}, "'trend' is a linear function of"),
         ({"exog": {"x": np.log10(tarma.datasets.lynx())}, "ma": 1}, "exact linear function of 'x'"),
         ({"exog": {"ar1": NOISE}}, "'ar1' of exog has the name of a term"),
-        ({"exog": NOISE > 0, "threshold_variable": NOISE, "delay": 0, "switch": ["const", "exog"]}, "leave out of switch"),
-        ({"exog": np.where(np.arange(114) % 28, np.nan, NOISE), "missing": "skip"}, "there are 4 and"),
+        ({"exog": np.arange(114) == 50, "switch": ["const", "exog"]}, "leave out of switch"),
+        ({"exog": SPARSE, "missing": "skip"}, "there are 4 and"),
         ({"season": 112}, "too few"),
         ({"switch": ["snow"]}, "no term of the model"),
         ({"switch": ["ma"]}, "no term of the model switches"),
@@ -222,7 +223,7 @@ NOISE = autoregression(5, 114)
         ({"n_regimes": 1, "ar": {"lower": 1, "upper": 2}}, "only with n_regimes=2"),
         ({"n_regimes": 1, "ar": 60}, "has 114 and needs at least"),
     ],
-)  # fmt: skip
+)
 def test_refusals(lynx, options, named):
     with pytest.raises(ValueError, match=named):
         tarma.fit(lynx, **options)

@@ -6,7 +6,7 @@ import pytest
 import tarma
 from cases import autoregression, counts, outside_file, real_series
 from numpy.testing import assert_allclose, assert_array_equal
-from twin_fit import Problem
+from twin_fit import Problem, on_every_instruction_set
 
 
 def test_industrial_production():
@@ -67,11 +67,7 @@ def test_the_search_equals_brute_force(seed):
         with pytest.raises(ValueError, match="no usable thresholds|too few"):
             tarma.fit(x, ar, **options)
         return
-    info = tarma.runtime_info()
-    for name in info["available_instruction_sets"][::-1]:
-        tarma._core.force_instruction_set(name)
-        fit = tarma.fit(x, ar, **options)
-        tarma._core.force_instruction_set(info["instruction_set"])
+    for fit in on_every_instruction_set(tarma.fit, x, ar, **options, n_threads=1):
         assert every[fit.boundaries] == pytest.approx(min(every.values()), rel=1e-10)
         assert twin.criterion(fit.resid, fit.boundaries, variance) == pytest.approx(
             min(every.values())

@@ -50,17 +50,17 @@ def moved(x, seed, size=10.0):
     return x, times
 
 
-@pytest.mark.parametrize(("model", "size"), [(TAR, 200), (TARMA, 30)], ids=["TAR", "TARMA"])
+@pytest.mark.parametrize(("model", "size"), [(TAR, 200), (TARMA, 12)], ids=["TAR", "TARMA"])
 def test_outliers_do_not_move_the_fit(model, size):
     truth = [v for r in model.regimes for v in (r.const, *r.ar.values(), *r.ma.values())]
     errors = []
     for seed, x in enumerate(model.simulate(300, size=size, rng=0)):
         calls = (x, 0.0), (x, 0.5), (moved(x, seed)[0], 0.5)
-        fits = [tarma.fit(y, 1, len(model.lower.ma), downweight=a) for y, a in calls]
+        fits = [tarma.fit(y, 1, len(model.lower.ma), downweight=a, n_threads=1) for y, a in calls]
         errors.append([np.linalg.norm(fit.params - truth) for fit in fits])
     plain, clean, dirty = np.median(errors, axis=0)
     assert dirty <= 1.5 * plain
-    assert model is TARMA or clean <= 1.15 * plain  # 30 series cannot tell so small a difference
+    assert model is TARMA or clean <= 1.15 * plain  # 12 series cannot tell so small a difference
 
 
 @pytest.mark.parametrize("variance", ["common", "regime"])

@@ -7,9 +7,11 @@ import tarma
 
 HARD_SERIES = {
     "near-constant": lambda rng, e: 1 + 10.0 ** -rng.integers(9, 18) * e,
-    "mostly zeros": lambda rng, e: np.where(e > rng.uniform(0.5, 2.5), np.ceil(3 * e), 0),
+    "mostly zeros": lambda rng, e: np.where(e > rng.uniform(-0.3, 1.5), np.ceil(3 * e), 0),
     "outlier": lambda rng, e: (
-        e + 10.0 ** rng.integers(3, 200) * (np.arange(len(e)) == rng.choice([0, 9, len(e) - 1]))
+        e
+        + 10.0 ** rng.choice([3, 5, 8, 11, 30, 199])
+        * (np.arange(len(e)) == rng.choice([0, 9, len(e) - 1]))
     ),
     "unit root": lambda rng, e: np.cumsum(np.cumsum(e) if rng.random() < 0.5 else e),
     "explosive": lambda rng, e: (
@@ -22,7 +24,7 @@ HARD_SERIES = {
 }
 NAMED_CAUSES = (
     "constant|exactly linear|no usable threshold|more than 1%|Rescale|no maximum|not identified|"
-    "explodes|too few"
+    "explodes|too few|exactly"
 )
 
 
@@ -46,24 +48,30 @@ def finite_test(x, rng):
 
 
 def finite_fit(x, rng):
-    fit = tarma.fit(
-        x, int(rng.integers(1, 3)), int(rng.integers(0, 3)), intercept=bool(rng.random() < 0.8)
-    )
-    return fit, [
-        fit.params,
-        fit.bse,
-        fit.aic,
-        fit.resid,
-        fit.ssr_profile,
-        fit.diagnostics().squares.pacf,
-        fit.forecast(3, n_paths=20, rng=rng).paths,
-    ]
+    options = [
+        {"ar": int(rng.integers(3)), "ma": int(rng.integers(3)), "intercept": rng.random() < 0.8},
+        {"ar": "aic", "trim": 0.1, "cov_type": "hc0"},
+        {"ar": "bic", "n_regimes": "bic", "max_order": 2},
+        {"n_regimes": 3, "threshold_variable": "time"},
+        {"n_regimes": 1, "ma": 1, "trend": True},
+        {"ar": 0, "variance": "regime", "season": 2, "trim": 0.1},
+        {"ar": int(rng.integers(2)), "downweight": 0.5},
+    ][rng.integers(7)]
+    fit = tarma.fit(x, **options, n_threads=1)
+    numbers = [fit.params, fit.bse, fit.aic, fit.resid, fit.ssr_profile, fit.sigmas, fit.pvalues]
+    numbers += [fit.conf_int(method="search"), fit.diagnostics().squares.pacf]
+    try:  # a refused forecast must not excuse the fit from its check
+        numbers.append(fit.forecast(3, n_paths=20, rng=rng).paths)
+    except ValueError as error:
+        assert "explo" in str(error)
+    return fit, numbers
 
 
 @pytest.mark.parametrize("run", [finite_test, finite_fit])
 @pytest.mark.parametrize("kind", HARD_SERIES)
 def test_hard_series_give_a_finite_result_or_a_named_error(instruction_set, kind, run):
-    for seed in range(40 if run is finite_test else 12):
+    tries, checked = 40 if run is finite_test else 24, 0
+    for seed in range(tries):
         rng = np.random.default_rng(seed)
         x = HARD_SERIES[kind](rng, rng.normal(size=rng.choice([25, 60, 300])))
         with warnings.catch_warnings():
@@ -76,3 +84,6 @@ def test_hard_series_give_a_finite_result_or_a_named_error(instruction_set, kind
                 continue
         assert all(np.isfinite(value).all() for value in numbers), seed
         assert "nan" not in result.summary().split(), seed
+        checked += 1
+    # Refusing everything would pass the checks above. Two of the six extreme scales can be fitted.
+    assert checked >= tries * (1 / 6 if kind == "extreme scale" else 1 / 3)

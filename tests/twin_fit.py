@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import tarma
 from scipy import optimize
 from twin import candidates, has_full_rank, least_squares
 
@@ -70,6 +71,17 @@ def tar_profile(x, ar, delay, trim=0.25, intercept=True, start=None, variable=No
         if all(len(z) > z.shape[1] and has_full_rank(z) for z, _ in parts):
             profile[threshold] = sum(np.sum((y - z @ least_squares(z, y)) ** 2) for z, y in parts)
     return profile
+
+
+def on_every_instruction_set(function, *arguments, **options):
+    info, results = tarma.runtime_info(), []
+    try:
+        for name in info["available_instruction_sets"]:
+            tarma._core.force_instruction_set(name)
+            results.append(function(*arguments, **options))
+    finally:
+        tarma._core.force_instruction_set(info["instruction_set"])
+    return results
 
 
 def ma_from_reflections(reflections):

@@ -79,6 +79,7 @@ Window Candidates::mark_ends_of_ties(Window trimmed) {
   bool tied = true;
   Index size = trimmed.first;
   for (; size < std::ssize(order) && (size <= trimmed.last || tied); ++size) {
+    if (size + 64 < std::ssize(order)) prefetch(values + order[size + 64]);
     const double gap = sorted(size) - sorted(size - 1);
     tied = gap == 0.0 || gap < tie_width;
     marks.push_back(tied ? NAN : 0.0);

@@ -61,13 +61,12 @@ void FitPlan::require_values(Index length) const {
 }
 
 Sample FitPlan::sample_of(std::span<const double> x) const {
-  check_series(x, options.threshold_variable, design_options.missing);
-  if (most_regimes > 1 && !options.threshold_variable.empty()) {
-    check_not_circular(x, options.threshold_variable, options.delay);
-  }
   require_values(std::ssize(x));
   Sample sample(x, options.by_time ? positions : options.threshold_variable, design_options,
                 options.intercept);
+  if (most_regimes > 1 && !options.threshold_variable.empty()) {
+    check_not_circular(x, options.threshold_variable, options.delay);
+  }
   if (sample.series.scale > 1e140 || sample.series.scale < 1e-135) {
     throw InvalidSeries(message("the series varies on a scale of ", sample.series.scale,
                                 ", so its sum of squares cannot be represented. ", blame_suspect(x),

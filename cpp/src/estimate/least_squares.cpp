@@ -61,17 +61,4 @@ Eigen::VectorXd LeastSquares::solution() const {
       .solve(r.col(regressors_).head(regressors_));
 }
 
-std::vector<double> LeastSquares::coefficients() const {
-  const Eigen::VectorXd values = solution();
-  return {values.begin(), values.end()};
-}
-
-std::vector<double> LeastSquares::inverse_gram() const {
-  const auto r = as_matrix(stack_, height_).topLeftCorner(regressors_, regressors_);
-  Eigen::MatrixXd root = Eigen::MatrixXd::Identity(regressors_, regressors_);
-  for (int j = 0; j < regressors_; ++j) r.triangularView<Eigen::Upper>().solveInPlace(root.col(j));
-  const Eigen::MatrixXd inverse = root.lazyProduct(root.transpose());
-  return {inverse.data(), inverse.data() + inverse.size()};
-}
-
 }  // namespace tarma::detail

@@ -36,11 +36,8 @@ class LeastSquares {
   [[nodiscard]] double ssr(int regressors) const;
   /// R, where [Z y] = Q R.
   [[nodiscard]] Eigen::MatrixXd triangle() const;
-  /// These need all regressors to be independent.
+  /// This needs all regressors to be independent.
   [[nodiscard]] Eigen::VectorXd solution() const;
-  [[nodiscard]] std::vector<double> coefficients() const;
-  /// (Z'Z)^-1, in full.
-  [[nodiscard]] std::vector<double> inverse_gram() const;
 
  private:
   void reduce();

@@ -20,15 +20,20 @@ struct DelaySearch : Search {
 /// Keeps the usable candidates.
 SsrProfile usable_profile(const Candidates& candidates, std::vector<double> ssr) {
   SsrProfile profile;
-  profile.thresholds.reserve(ssr.size());
+  // These lie scattered in memory, and a loop that does nothing else fetches many at once.
+  std::vector<double>& thresholds = profile.thresholds;
+  thresholds.resize(ssr.size());
+  for (Index i = 0; i < candidates.size(); ++i) thresholds[i] = candidates.threshold(i);
   Index last = -1;
+  std::size_t kept = 0;
   for (Index i = 0; i < candidates.size(); ++i) {
     if (!std::isfinite(ssr[i])) continue;
-    ssr[profile.thresholds.size()] = ssr[i];
-    profile.thresholds.push_back(candidates.threshold(i));
+    ssr[kept] = ssr[i];
+    thresholds[kept++] = thresholds[i];
     last = i;
   }
-  ssr.resize(profile.thresholds.size());
+  ssr.resize(kept);
+  thresholds.resize(kept);
   profile.ssr = std::move(ssr);
   if (last >= 0) profile.end = candidates.next_value(last);
   return profile;

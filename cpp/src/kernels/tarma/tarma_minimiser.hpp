@@ -70,6 +70,9 @@ class TarmaMinimiser {
 
   Mask minimise(Lanes threshold, Arena arena) {
     constexpr double least_damping = 1e-9;
+    // A search that takes longer is crawling along a curved valley, where the recursion is unstable
+    // and the other terms must cancel that. Solving for them at each trial keeps to its floor.
+    constexpr int plain_iterations = 16;
     evaluate(threshold, params_, gram_, arena);
     Mask active = ssr(gram_) < 1e300;
     Mask converged = all(0.0) > 0.0;
@@ -81,6 +84,11 @@ class TarmaMinimiser {
       const bool first = iteration == 0;
       const Lanes promised = propose(first ? all(least_damping) : damping, first, active);
       evaluate(threshold, trial_, trial_gram_, arena);
+      if (iteration >= plain_iterations) {
+        solve_step(trial_gram_, all(1e-14), true);
+        for (int i = 0; i < k_; ++i) trial_[i] += step_[i];
+        evaluate(threshold, trial_, trial_gram_, arena);
+      }
       const Lanes achieved = ssr(gram_) - ssr(trial_gram_);
       const Mask accept = both(active, achieved > 0.0);
       for (int i = 0; i < k_; ++i) params_[i] = select(accept, trial_[i], params_[i]);
@@ -141,11 +149,7 @@ class TarmaMinimiser {
 
   /// Sets the trial point, and returns the fall in SSR that the linearised model promises.
   Lanes propose(Lanes damping, bool hold_ma, Mask active) {
-    for (int i = 0; i < triangle_size(k_ + 1); ++i) system_[i] = gram_[i];
-    for (int i = 0; i < k_; ++i) system_[at(i, i)] = gram_[at(i, i)] * (1.0 + damping) + 1e-200;
-    for (int i = 0; hold_ma && i < job_.n_ma; ++i) hold(job_.ma_terms[i]);
-    factorise(k_, system_, factor_);
-    solve(k_, factor_, step_);
+    solve_step(gram_, damping, hold_ma);
     for (int i = 0; i < k_; ++i) trial_[i] = params_[i] + step_[i];
     if (!hold_ma) {
       const auto trial = [&](int i) { return trial_[i]; };
@@ -163,6 +167,14 @@ class TarmaMinimiser {
       promised += slope * step_[i];
     }
     return promised;
+  }
+
+  void solve_step(const Lanes* gram, Lanes damping, bool hold_ma) {
+    for (int i = 0; i < triangle_size(k_ + 1); ++i) system_[i] = gram[i];
+    for (int i = 0; i < k_; ++i) system_[at(i, i)] = gram[at(i, i)] * (1.0 + damping) + 1e-200;
+    for (int i = 0; hold_ma && i < job_.n_ma; ++i) hold(job_.ma_terms[i]);
+    factorise(k_, system_, factor_);
+    solve(k_, factor_, step_);
   }
 
   /// Makes one coefficient's step zero.
