@@ -62,14 +62,14 @@ def intervals() -> None:
     print_table("Percent on the boundary, and covered by 95% intervals", header, rows)
 
 
-def against_bootstrap(ma: int, n_series: int = 150, n: int = 100) -> list[object]:
-    """Percentile intervals from 79 series of the fitted model, each with its own search."""
+def against_bootstrap(ma: int, n_series: int = 100, n: int = 100) -> list[object]:
+    """Percentile intervals from 39 series of the fitted model, each with its own search."""
     model = MODELS["similar"] if ma else without_ma(MODELS["similar"])
     outcomes = []
     for seed, x in enumerate(model.simulate(n, size=n_series, rng=n)):
         fit = fit_of(x, 1, ma)
         draws = []
-        for resample in range(79):
+        for resample in range(39):
             try:
                 draws.append(fit_of(fit.model.simulate(n, rng=100 * seed + resample), 1, ma).params)
             except ValueError:  # the fitted model explodes
