@@ -198,7 +198,10 @@ def test_the_summary_says_when_the_best_lies_at_an_edge(lynx):
     assert "Searched" in tarma.fit(lynx, 12, trim=0.05).summary()
 
 
-@pytest.mark.parametrize(("value", "options"), [(2e20, {}), (1e200, {}), (-2e15, {"n_regimes": 1})])
+@pytest.mark.parametrize(
+    ("value", "options"),
+    [(2e20, {}), (1e200, {}), (-2e15, {"n_regimes": 1}), (2e20, {"trend": True})],
+)
 def test_errors_blame_a_wild_value(lynx, value, options):
     lynx[1] = value
     with pytest.raises(ValueError, match="likely cause is the value .* at position 1"):

@@ -100,7 +100,10 @@ void refit(const Equation& equation, Loss loss, Estimates& fit, Monitor& monitor
     throw NumericalFailure(
         "the coefficients are not identified at the chosen threshold: some terms do the work of "
         "others. " +
-        blame_suspect(equation.rows.sample->x) + "Use fewer terms");
+        blame_suspect(equation.rows.sample->x) +
+        (loss.downweight > 0.0
+             ? "Use fewer terms, or downweight=0 for a series with many equal values"
+             : "Use fewer terms"));
   }
   if (!equation.has_ma()) {
     fit.coefficients = system.solution();

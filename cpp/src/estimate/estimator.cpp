@@ -45,9 +45,10 @@ void require_information(const Regression& regression, const LeastSquares& fit) 
       explaining(all, fit.triangle(), independent, is_exact ? std::ssize(all) : independent);
   const bool by_covariates = count_of(causes, Regressor::covariate) > 0;
   if (is_exact && by_covariates) {
-    throw InvalidSeries(message("the series is an exact linear function of ",
-                                quoted_names(causes, sample), ", so there is no noise left. A ",
-                                "covariate must not be the series itself: leave it out"));
+    throw InvalidSeries(message(
+        "the series is an exact linear function of ", quoted_names(causes, sample),
+        ", so there is no noise left. ", blame_suspect(sample.x),
+        "Check that it is the measured series, and that no covariate is the series itself"));
   }
   if (is_exact) {
     throw InvalidSeries(
