@@ -32,7 +32,7 @@ void check_covariates(const Rows& rows, const Design& design, Monitor& monitor) 
     return std::ranges::none_of(design.regimes.front(), is_same) &&
            std::ranges::none_of(design.common, is_same);
   });
-  std::ranges::stable_sort(shared, {}, &Regressor::kind);
+  std::ranges::sort(shared, {}, [](Regressor term) { return std::pair(term.kind, term.index); });
   estimate(Regression{rows, {{shared}}}, monitor);
 }
 

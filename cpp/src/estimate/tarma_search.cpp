@@ -183,6 +183,7 @@ TarmaSolution search_tarma(const Rows& rows, const Design& design, const std::ve
     if (terms[i].regressor.kind == Regressor::error) ma_terms.push_back(i);
   }
   std::vector<const double*> covariates;
+  covariates.reserve(rows.sample->covariates.size());
   for (const auto& column : rows.sample->covariates) covariates.push_back(column.values.data());
   const TarmaJob job{.series = rows.sample->series.values.data(),
                      .covariates = covariates.data(),

@@ -165,7 +165,8 @@ void add_plausible(const DelaySearch& search, double highest,
     const Index inside = std::ranges::count_if(profile.ssr, [&](double v) { return v <= highest; });
     for (Index i = 0, seen = 0; i < std::ssize(profile.ssr); ++i) {
       if (!(profile.ssr[i] <= highest)) continue;
-      if (seen++ % (inside / 200 + 1) != 0 && seen < inside) continue;
+      const Index number = seen++;
+      if (number % (inside / 200 + 1) != 0 && seen < inside) continue;
       Split& split = splits.emplace_back(profile.ssr[i], search.best).second;
       split.thresholds[j] = profile.thresholds[i];
       if (!search.tarma_params.empty()) split.params = search.tarma_params[i];
