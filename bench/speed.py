@@ -1,9 +1,10 @@
 """The speed and memory of the test, beside tsecon's. Needs the extra `bench`.
 
-python bench/speed.py [SECTION ...] [--plot FILE]
+python bench/speed.py [SECTION ...] [--plot FILE] [--against FOLDER]
 """
 
 import argparse
+import importlib.util
 import os
 import subprocess
 import sys
@@ -17,14 +18,14 @@ from tarma._options.test import test_settings
 from timing import median_times, print_machine, print_table, series
 
 THREADS = 2
-# n, order, resamples, and how many times faster than tsecon we mean to be with AVX-512
-TARGETS = [
-    (100, 1, 10_000, 20),
-    (200, 2, 10_000, 20),
-    (1000, 2, 2000, 12),
-    (1000, 5, 2000, 12),
-    (300, 11, 2000, 10),
-    (10_000, 2, 1000, 6),
+# n, order and resamples
+CASES = [
+    (100, 1, 10_000),
+    (200, 2, 10_000),
+    (1000, 2, 2000),
+    (1000, 5, 2000),
+    (300, 11, 2000),
+    (10_000, 2, 1000),
 ]
 SETS = tarma.runtime_info()["available_instruction_sets"]
 Rows = Iterator[list[object]]
@@ -53,7 +54,7 @@ def on_every_set(call: Callable[[], object]) -> list[Callable[[], object]]:
 
 def table() -> None:
     def rows() -> Rows:
-        for n, order, resamples, target in TARGETS:
+        for n, order, resamples in CASES:
             case = series(n), order, resamples
             peer, *times = median_times(theirs(*case), *on_every_set(ours(*case)))
             ratios = (f"{peer / seconds:.1f}" for seconds in times)
@@ -63,32 +64,38 @@ def table() -> None:
                 resamples,
                 f"{1e3 * peer:.0f}",
                 f"{1e3 * times[0]:.1f}",
-                target,
                 *ratios,
             ]
 
-    header = ["n", "order", "resamples", "tsecon ms", "tarma ms", "target", *SETS]
+    header = ["n", "order", "resamples", "tsecon ms", "tarma ms", *SETS]
     print_table("Times faster than tsecon", header, rows())
 
 
+def against(folder: str | None) -> None:
+    """Times another build of tarma, whose package folder is given, in this same process."""
+    if folder is None:
+        return
+    spec = importlib.util.spec_from_file_location("other", f"{folder}/__init__.py")
+    other = sys.modules["other"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(other)
+
+    def gain(name: str, n: int, order: int, resamples: int) -> str:
+        for package in (other, tarma):
+            package._core.force_instruction_set(name)
+        call = ours(series(n), order, resamples)
+        then, now = median_times(
+            partial(other.suplm_test, *call.args, **call.keywords), call, rounds=9 if n < 1e5 else 3
+        )
+        _core.force_instruction_set(SETS[0])
+        return f"{then / now:.2f}"
+
+    cases = [*CASES, (100_000, 2, 192), (1_000_000, 2, 96)]
+    rows = ([*case, *(gain(name, *case) for name in SETS[:2])] for case in cases)
+    print_table("Times faster than the other build", ["n", "order", "resamples", *SETS[:2]], rows)
+
+
 def sizes(plot: str | None = None) -> None:
-    lengths = [
-        50,
-        70,
-        100,
-        135,
-        200,
-        270,
-        530,
-        1050,
-        2100,
-        4200,
-        8300,
-        16_400,
-        32_700,
-        33_000,
-        100_000,
-    ]
+    lengths = [50, 100, 200, 500, 1000, 2000, 5000, 16_000, 33_000, 100_000]
     labels = ["tsecon", *SETS, f"{SETS[0]}, tied data", f"{SETS[0]}, order 0"]
     costs = []
     for n in lengths:
@@ -124,7 +131,7 @@ def draw_sizes(lengths: list[int], labels: list[str], costs: np.ndarray, path: s
 
 def stages() -> None:
     def rows() -> Rows:
-        for n, order, resamples, _ in [*TARGETS, (100_000, 2, 64, 0), (1_000_000, 2, 32, 0)]:
+        for n, order, resamples in [*CASES, (100_000, 2, 64), (1_000_000, 2, 32)]:
             settings = test_settings(order, 1, 0.25, "iid", resamples, False, "ols", None, 0, 1)
             seconds = np.min([_core.stage_seconds(series(n), settings) for _ in range(5)], axis=0)
             yield [n, order, *(f"{1e9 * s / n / resamples:.2f}" for s in (*seconds, sum(seconds)))]
@@ -139,12 +146,13 @@ def variants() -> None:
         "wild-normal": {"bootstrap": "wild-normal"},
         "fixed-regressor": {"bootstrap": "fixed-regressor"},
         "mle": {"null_fit": "mle"},
+        "rank": {"bootstrap": "rank"},
         "robust": {"robust": True},
         "one thread": {"n_threads": 1},
     }
 
     def rows() -> Rows:
-        for n, order, resamples, _ in [(50, 1, 10_000, 0), (50, 2, 10_000, 0), *TARGETS]:
+        for n, order, resamples in [(50, 1, 10_000), (50, 2, 10_000), *CASES]:
             plain, *times = median_times(
                 *(ours(series(n), order, resamples, **o) for o in ({}, *options.values()))
             )
@@ -248,11 +256,15 @@ def measure(code: str) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help="table sizes stages variants overheads memory")
+    parser.add_argument(
+        "sections", nargs="*", help="table against sizes stages variants overheads memory"
+    )
     parser.add_argument("--plot", help="save the plot of the section 'sizes' here")
+    parser.add_argument("--against", help="the package folder of another build, for 'against'")
     arguments = parser.parse_args()
     sections = {
         "table": table,
+        "against": partial(against, arguments.against),
         "sizes": partial(sizes, arguments.plot),
         "stages": stages,
         "variants": variants,

@@ -87,9 +87,28 @@ def test_exact_likelihood_resamples_match_twin(instruction_set, case):
 
 
 @pytest.mark.parametrize("bootstrap", ["iid", "fixed-regressor"])
-@pytest.mark.parametrize("order", [20, 64])
+@pytest.mark.parametrize("order", [11, 20, 64])
 def test_high_orders_match_twin(instruction_set, order, bootstrap):
     assert_resamples_match("medium", order, 2, numbers=(5,), bootstrap=bootstrap)
+
+
+@pytest.mark.parametrize("order", [11, 20, 40])
+def test_high_robust_orders_match_twin(instruction_set, order):
+    assert_resamples_match("medium", order, 2, numbers=(5,), bootstrap="wild", robust=True)
+
+
+@pytest.mark.parametrize("order", [1, 2, 4])
+@pytest.mark.parametrize("outlier", [30, 3e3, 3e5])
+def test_resamples_with_an_outlier_keep_their_digits(instruction_set, outlier, order):
+    """The larger ones defeat the scan that subtracts, which must then notice."""
+    x = SERIES["smooth"] + outlier * (np.arange(90) == 40)
+    result = tarma.suplm_test(x, order, bootstrap="wild", n_resamples=4, rng=7)
+    (const, *phi), e, _ = twin.fit_null(x, order, order)
+    before = signal.lfiltic([1], [1, *-np.array(phi)], x[:order][::-1])
+    shocks = const + (e - e.mean()) * twin.draws("signs", 7, 3, len(e))
+    resample = np.r_[x[:order], signal.lfilter([1], [1, *-np.array(phi)], shocks, zi=before)[0]]
+    expected = tarma.suplm_test(resample, order, bootstrap=None).statistic
+    assert result.null_distribution[3] == pytest.approx(expected, rel=1e-8)
 
 
 def test_small_regimes_match_twin(instruction_set):
@@ -105,7 +124,7 @@ def test_nearly_tied_resamples_are_sorted_exactly(instruction_set):
     assert_allclose(result.null_distribution, expected)
 
 
-@pytest.mark.parametrize("n", [*range(20, 40, 3), 130, 258, 520, 1100, 4100, 32769, 32775, 70_000])
+@pytest.mark.parametrize("n", [*range(20, 40, 3), 130, 258, 520, 1100, 4100, 16385, 16391, 70_000])
 def test_every_sorting_route_agrees_with_the_sample(instruction_set, n):
     """At order 0 a resample is easy to rebuild, and the sample's sort is checked elsewhere."""
     x = autoregression(n, n)
@@ -131,11 +150,23 @@ def test_short_resamples_are_sorted_exactly(instruction_set, n, trim):
     assert_allclose(result.null_distribution, expected, rtol=1e-6)
 
 
+@pytest.mark.parametrize("n", [601, 1000, 2050, 4097, 9001, 16_385])
+@pytest.mark.parametrize("trim", [0.25, 0.001], ids=str)
+def test_longer_resamples_are_sorted_exactly(instruction_set, n, trim):
+    """Here many values share a 32-bit key."""
+    result = tarma.suplm_test(autoregression(n, n, 0.2), 1, trim=trim, n_resamples=9, rng=7)
+    expected = [
+        tarma.suplm_test(resample, 1, trim=trim, bootstrap=None).statistic
+        for resample in first_order_resamples(n, 9)
+    ]
+    assert_allclose(result.null_distribution, expected, rtol=1e-8)
+
+
 @cache
-def first_order_resamples(n):
+def first_order_resamples(n, count=200):
     x = autoregression(n, n, 0.2)
     (const, phi), e, _ = twin.fit_null(x, 1, 1)
-    inputs = [np.r_[x[0], const + e[twin.draws("rows", 7, i, n - 1)]] for i in range(200)]
+    inputs = [np.r_[x[0], const + e[twin.draws("rows", 7, i, n - 1)]] for i in range(count)]
     return signal.lfilter([1], [1, -phi], inputs)
 
 

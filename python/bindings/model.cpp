@@ -1,6 +1,6 @@
 // Models and their simulation.
 #include "convert.hpp"
-#include "model/recursion.hpp"
+#include "inference/for_bindings.hpp"
 
 namespace tarma::bindings {
 namespace {

@@ -21,8 +21,8 @@ inline constexpr int exog = 64;
 inline constexpr int period = 168;
 /// Columns of exog, trend, season and replicates' constants together.
 inline constexpr int covariates = 256;
-/// Rows times the square of the number of regressors, in a design with gaps, covariates, subset
-/// lags, threshold weights or common terms.
+/// Values times the square of the number of regressors, in a design with covariates or common
+/// terms.
 inline constexpr std::int64_t design_size = 200'000'000;
 /// Regimes of a fit.
 inline constexpr int regimes = 6;

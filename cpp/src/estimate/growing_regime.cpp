@@ -39,8 +39,9 @@ void GrowingRegime::rotate_in(Index row) {
     double* kept = lower_.col(j).data();
     const double length = std::sqrt(kept[j] * kept[j] + added[j] * added[j]);
     if (length == 0.0) continue;
-    const double cosine = kept[j] / length;
-    const double sine = added[j] / length;
+    const double inverse = 1.0 / length;
+    const double cosine = kept[j] * inverse;
+    const double sine = added[j] * inverse;
     kept[j] = length;
     for (Index c = j + 1; c < side; ++c) {
       const double before = kept[c];

@@ -80,6 +80,14 @@ const Kernels& active_kernels() {
   return *chosen.load();
 }
 
+const Kernels& kernels_for([[maybe_unused]] Index rows) {
+  const Kernels& active = active_kernels();
+#ifdef TARMA_X86_KERNELS
+  if (&active == &avx512_kernels && rows > 16384) return avx2_kernels;
+#endif
+  return active;
+}
+
 void force_instruction_set(const char* name) { chosen = find_kernels(name); }
 
 void workspace_exhausted() {

@@ -11,6 +11,9 @@ extern const Kernels avx512_kernels;
 
 const Kernels& active_kernels();
 
+/// The active ones, or narrower ones where a batch of so many rows would crowd the cache.
+const Kernels& kernels_for(Index rows);
+
 /// For tests and benchmarks. Throws InvalidOption unless this processor has the set.
 void force_instruction_set(const char* name);
 

@@ -13,7 +13,7 @@ class Resampler {
   Resampler(const ResampleJob& job, const Execution& execution)
       : job_(job),
         execution_(execution),
-        kernels_(active_kernels()),
+        kernels_(kernels_for(job.rows)),
         scratch_(
             job.general != nullptr ? kernels_.general_bytes(job) : kernels_.resample_bytes(job),
             execution.threads, execution.monitor) {}

@@ -116,7 +116,7 @@ def _threshold(result: TestResult) -> str:
         asked = 1 - asked[1], 1 - asked[0]
     searched = result._searched or asked
     # The trim is met to the nearest row, or a few more with ties.
-    if max(abs(a - b) for a, b in zip(asked, searched, strict=True)) * result.nobs < 3:
+    if max(abs(a - b) for a, b in zip(asked, searched, strict=True)) < max(0.02, 3 / result.nobs):
         reach = f"from {100 * asked[0]:g}% to {100 * asked[1]:g}% of the rows"
     else:
         reach = (

@@ -72,11 +72,12 @@ TARMA_INLINE Factorised factorise(int k, const Lanes* __restrict gram, Lanes* __
 }
 
 /// Adds a row to a factor in O(k^2), by Gentleman's (1973) square-root-free rotations. Returns how
-/// much the row adds to the residual sum of squares, and leaves `row` overwritten.
-TARMA_INLINE Lanes update_factor(int k, Lanes* __restrict row, Lanes* __restrict factor) {
+/// much the row adds to the residual sum of squares, and leaves `row` overwritten. The row has the
+/// weight 1 / inflation, which may be negative.
+TARMA_INLINE Lanes update_factor(int k, Lanes* __restrict row, Lanes* __restrict factor,
+                                 Lanes inflation = all(1.0)) {
   const int side = k + 1;
-  Lanes inflation = all(1.0);  // 1 + z' A^-1 z over the regressors so far
-  Lanes weight = all(1.0);     // its reciprocal
+  Lanes weight = 1.0 / inflation;  // inflation gains z' A^-1 z, a regressor at a time
   TARMA_UNROLL
   for (int i = 0; i < k; ++i) {
     Lanes* factor_row = factor + packed(side, i, 0);

@@ -28,6 +28,7 @@ class ScoreSums {
         a_sums_(make_vector(k * null_regressors, arena)),
         b_sums_(make_vector(k * null_regressors, arena)),
         u_(make_vector(k, arena)),
+        spare_(arena.take(k + 1)),
         subtracted_(make_vector(k, arena)),
         system_(make_triangle(successor(k), arena)),
         factor_(make_triangle(successor(k), arena)) {}
@@ -65,6 +66,9 @@ class ScoreSums {
       out[k] += s[i] * row.residual;
       subtracted_[i] += 2.0 * s[i] * row.share[i];
     }
+    if constexpr (!is_fixed<Size>) {
+      if (updates_left_ > 0 && --updates_left_ > 0) update_form(row);
+    }
   }
 
   /// The larger of `largest` and s' V^-1 s, in the lanes whose mark is not NaN.
@@ -77,17 +81,42 @@ class ScoreSums {
   }
 
  private:
+  /// Up to this many terms, a new factor at each threshold costs less than two updates.
+  static constexpr int most_to_factorise = 18;
+
   /// s' V^-1 s, or NaN where V is singular. V is a difference, so a pivot means nothing unless it
   /// stands clear of what was subtracted.
   TARMA_INLINE Lanes statistic() {
     const int k = k_;
-    Lanes form = factorise(k, system_, factor_).explained;
+    if (is_fixed<Size> || updates_left_ == 0) {
+      const Factorised fit = factorise(k, system_, factor_);
+      form_ = fit.explained;
+      // A new factor every k rows keeps rounding from building up, and costs O(k^2) a row.
+      if (k > most_to_factorise && !any(negate(fit.comfortable))) updates_left_ = k;
+    }
+    Lanes form = form_;
     TARMA_UNROLL
     for (int i = 0; i < k; ++i) {
       const Lanes ratio = subtracted_[i] * factor_[packed(k + 1, i, i)];
       form = select(both(ratio > 0.0, ratio < 1.0 / rank_tolerance), form, not_a_number());
     }
     return form;
+  }
+
+  /// S u' + u S' is the outer product of S + u less that of S - u, halved. With the residual beside
+  /// u, the same two updates of the factor bring the score along.
+  void update_form(const ScoreRow& row) {
+    const int k = k_;
+    const Lanes balance =
+        sqrt(sqrt((dot(u_, u_, k) + 1e-150) / (dot(row.tested, row.tested, k) + 1e-150)));
+    const Lanes inverse = 1.0 / balance;
+    for (int side = 0; side < 2; ++side) {
+      const double sign = side == 0 ? 1.0 : -1.0;
+      for (int i = 0; i < k; ++i) spare_[i] = balance * row.tested[i] + sign * inverse * u_[i];
+      spare_[k] = sign * inverse * row.residual;
+      form_ -= update_factor(k, spare_, factor_, all(2.0 * sign));
+    }
+    if (any(negate(is_number(form_)))) updates_left_ = 0;
   }
 
   /// The same without the terms that make V singular.
@@ -112,9 +141,12 @@ class ScoreSums {
   Lanes* a_sums_;
   Lanes* b_sums_;
   VectorOf<Size> u_;
+  Lanes* spare_;
   VectorOf<Size> subtracted_;
   TriangleOf<decltype(successor(Size{}))> system_;  ///< V, with s as its last column.
   TriangleOf<decltype(successor(Size{}))> factor_;
+  Lanes form_{};
+  int updates_left_ = 0;  ///< While this is positive, the factor and the form follow V.
 };
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

@@ -3,7 +3,6 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <utility>
 
 #include "kernels/interface.hpp"
@@ -14,35 +13,49 @@ namespace {
 using Row = std::uint32_t;
 using Item = std::uint64_t;  // a coarse key in the high half, and the row in the low half
 
-constexpr int widest_digit = 12;
 constexpr int deepest_level = 6;
+
+void fetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#endif
+}
+
+/// Turns the values between `low` and `high` into whole numbers of a few digits.
+struct Keys {
+  static constexpr int widest_digit = 12;
+
+  /// About sixteen keys for each of `count` rows, so that few rows share one.
+  Keys(Index count, double from, double to)
+      : bits(std::min(static_cast<int>(std::bit_width(static_cast<Item>(count))) + 4, 28)),
+        passes((bits + widest_digit - 1) / widest_digit),
+        digit_bits((bits + passes - 1) / passes),
+        low(from),
+        high(to),
+        scale(static_cast<double>((Item{1} << (passes * digit_bits)) - 1) / (high - low)) {}
+
+  /// Adding 2^52 leaves the nearest whole number in the last bits. Beyond the ends it is nonsense.
+  [[nodiscard]] Item item(double value, Row row) const {
+    return std::bit_cast<Item>((value - low) * scale + 0x1p52) << 32 | row;
+  }
+
+  int bits;
+  int passes;
+  int digit_bits;
+  double low;
+  double high;
+  double scale;  ///< Not finite if the values are too close.
+};
 
 class RadixSorter {
  public:
   RadixSorter(const double* values, Monitor& monitor) : values_(values), monitor_(monitor) {}
 
-  /// `items` holds the bits of the rows' values, which lie between low and high. `spare` is as
-  /// long. Returns whether there are ties.
-  bool sort(Row* rows, Index count, Item* items, Item* spare, double low, double high,
-            int level) const {
-    if (low == high) return count > 1;
-    // About sixteen keys for each row, so that few rows share one.
-    const int bits = std::min(static_cast<int>(std::bit_width(static_cast<Item>(count))) + 4, 30);
-    const int passes = (bits + widest_digit - 1) / widest_digit;
-    const int digit_bits = (bits + passes - 1) / passes;
-    const double scale = static_cast<double>((Item{1} << (passes * digit_bits)) - 1) / (high - low);
-    if (level > deepest_level || !std::isfinite(scale)) return compare_sort(rows, count);
-
-    for (Index i = 0; i < count; ++i) {
-      const auto key = static_cast<std::int32_t>((std::bit_cast<double>(items[i]) - low) * scale);
-      items[i] = static_cast<Item>(key) << 32 | rows[i];
-    }
-    for (int pass = 0; pass < passes; ++pass) {
-      if (count > 100'000) checkpoint(monitor_);
-      distribute(items, count, 32 + pass * digit_bits, digit_bits, spare);
-      std::swap(items, spare);
-    }
-    for (Index i = 0; i < count; ++i) rows[i] = static_cast<Row>(items[i]);
+  /// Writes the rows of the items in order. `spare` is as long. Returns whether there are ties.
+  bool sort_items(const Keys& keys, Item* items, Item* spare, Index count, Row* rows,
+                  int level) const {
+    distribute(keys, items, spare, count);
+    if (keys.passes % 2 == 1) std::swap(items, spare);
     return refine(rows, count, items, spare, level);
   }
 
@@ -56,25 +69,52 @@ class RadixSorter {
       low = std::min(low, value);
       high = std::max(high, value);
     }
-    return sort(rows, count, items, spare, low, high, level);
+    if (low == high) return true;
+    const Keys keys(count, low, high);
+    if (level > deepest_level || !std::isfinite(keys.scale)) return compare_sort(rows, count);
+    for (Index i = 0; i < count; ++i)
+      items[i] = keys.item(std::bit_cast<double>(items[i]), rows[i]);
+    return sort_items(keys, items, spare, count, rows, level);
   }
 
  private:
-  static void distribute(const Item* items, Index count, int shift, int bits, Item* out) {
-    std::array<Row, 1 << widest_digit> starts;
+  /// A pass for each digit, from the last. Each also counts the digits of the next.
+  void distribute(const Keys& keys, Item* from, Item* to, Index count) const {
+    using Counts = std::array<Row, 1 << Keys::widest_digit>;
+    Counts first;
+    Counts second;
+    Row* starts = first.data();
+    Row* next = second.data();
+    const int bits = keys.digit_bits;
     const Item mask = (Item{1} << bits) - 1;
-    std::fill_n(starts.begin(), mask + 1, 0);
-    for (Index i = 0; i < count; ++i) ++starts[items[i] >> shift & mask];
-    Row total = 0;
-    for (Item digit = 0; digit <= mask; ++digit) total += std::exchange(starts[digit], total);
-    for (Index i = 0; i < count; ++i) out[starts[items[i] >> shift & mask]++] = items[i];
+    std::fill_n(starts, mask + 1, 0);
+    for (Index i = 0; i < count; ++i) ++starts[from[i] >> 32 & mask];
+    for (int pass = 0, shift = 32; pass < keys.passes; ++pass, shift += bits) {
+      if (count > 100'000) checkpoint(monitor_);
+      Row total = 0;
+      for (Item digit = 0; digit <= mask; ++digit) total += std::exchange(starts[digit], total);
+      std::fill_n(next, mask + 1, 0);
+      const bool is_last = pass + 1 == keys.passes;
+      for (Index i = 0; i < count; ++i) {
+        const Item item = from[i];
+        const Item digits = item >> shift;
+        const Row place = starts[digits & mask]++;
+        to[place] = item;
+        fetch(to + place + 8);  // these are too many streams for the processor to follow
+        if (!is_last) ++next[digits >> bits & mask];
+      }
+      std::swap(from, to);
+      std::swap(starts, next);
+    }
   }
 
   /// Orders each run of equal keys by its exact values.
   bool refine(Row* rows, Index count, Item* items, Item* spare, int level) const {
     // Listing the runs first, without branches, lets their scattered values be fetched together.
     Index repeats = 0;
+    if (count > 0) rows[0] = static_cast<Row>(items[0]);
     for (Index i = 1; i < count; ++i) {
+      rows[i] = static_cast<Row>(items[i]);
       spare[repeats] = static_cast<Item>(i);
       repeats += static_cast<Index>((items[i] ^ items[i - 1]) >> 32 == 0);
     }
@@ -82,7 +122,10 @@ class RadixSorter {
     for (Index last = repeats - 1; last >= 0;) {
       Index first = last;
       while (first > 0 && spare[first - 1] + 1 == spare[first]) --first;
-      if (first >= 8) fetch(rows + spare[first - 8] - 1);
+      if (first >= 8) {
+        fetch(values_ + rows[spare[first - 8] - 1]);
+        fetch(values_ + rows[spare[first - 8]]);
+      }
       // Going backwards, the run's own part of `spare` lies past the list entries still needed.
       const auto begin = static_cast<Index>(spare[first]) - 1;
       tied |=
@@ -90,13 +133,6 @@ class RadixSorter {
       last = first - 1;
     }
     return tied;
-  }
-
-  void fetch([[maybe_unused]] const Row* pair) const {
-#if defined(__GNUC__) || defined(__clang__)
-    __builtin_prefetch(values_ + pair[0]);
-    __builtin_prefetch(values_ + pair[1]);
-#endif
   }
 
   bool insertion_sort(Row* rows, Index count) const {
@@ -148,23 +184,23 @@ bool sort_rows(const double* values, Index rows, Window window, Row* order, Item
     // The tails need no order, and in time order they are quick to read. Each row is written to all
     // three lists and kept in one, since a branch here could not be predicted.
     const auto [low, high] = guess_bounds(values, rows, window, scratch);
-    auto* middle_rows = reinterpret_cast<std::byte*>(scratch + rows);
-    Index below = 0;
-    Index above = 0;
-    for (Index row = 0; row < rows; ++row) {
+    const Keys keys(window.last - window.first + 1, low, high);
+    Row* below = order;
+    Row* above = order + rows - 1;
+    Item* middle = scratch;
+    for (Index row = 0; row < rows && std::isfinite(keys.scale); ++row) {
       const double value = values[row];
-      const auto number = static_cast<Row>(row);
-      const Index middle = row - below - above;
-      order[below] = order[rows - 1 - above] = number;
-      scratch[middle] = std::bit_cast<Item>(value);
-      std::memcpy(middle_rows + middle * Index{sizeof number}, &number, sizeof number);
-      below += static_cast<Index>(value < low);
-      above += static_cast<Index>(value > high);
+      *below = *above = static_cast<Row>(row);
+      *middle = keys.item(value, static_cast<Row>(row));
+      const Index is_below = value < keys.low ? 1 : 0;
+      const Index is_above = value > keys.high ? 1 : 0;
+      below += is_below;
+      above -= is_above;
+      middle += 1 - is_below - is_above;
     }
-    const Index middle = rows - below - above;
-    if (below < window.first && below + middle >= window.last) {
-      std::memcpy(order + below, middle_rows, static_cast<std::size_t>(middle) * sizeof(Row));
-      return sorter.sort(order + below, middle, scratch, scratch + rows, low, high, 0);
+    const Index count = middle - scratch;
+    if (count > 0 && below - order < window.first && below - order + count >= window.last) {
+      return sorter.sort_items(keys, scratch, scratch + rows, count, below, 0);
     }
   }
   for (Index row = 0; row < rows; ++row) order[row] = static_cast<Row>(row);
