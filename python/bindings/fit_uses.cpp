@@ -1,6 +1,6 @@
 // What is done with a fit: forecasts, impulse responses, skeletons and other data.
 #include "convert.hpp"
-#include "model/replicas.hpp"
+#include "inference/for_bindings.hpp"
 
 namespace tarma::bindings {
 namespace {

@@ -5,3 +5,4 @@
 #include "inference/many_series.hpp"
 #include "kernels/dispatch.hpp"
 #include "model/recursion.hpp"
+#include "model/replicas.hpp"
