@@ -1,6 +1,5 @@
 """Signals, threads, memory caps and missing packages."""
 
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
