@@ -21,7 +21,7 @@ class GeneralJobData {
   const double* keep(std::vector<double> values);
 
   GeneralJob design_{};
-  std::optional<InnovationPool> innovations_;
+  std::unique_ptr<InnovationPool> innovations_;
   std::optional<RankNull> ranks_;
   std::vector<int> lags_;
   std::vector<std::uint8_t> is_row_;

@@ -146,7 +146,7 @@ class ArmaBootstrap {
   }
 
   template <bool Robust, class Size>
-  Lanes raise(Size k, Marked marked, Lanes largest, Arena arena) const {
+  [[nodiscard]] Lanes raise(Size k, Marked marked, Lanes largest, Arena arena) const {
     const Layout at = at_;
     const RowTable table = table_;
     const Window window = with_room(marked.window, job_.rows, k, k);

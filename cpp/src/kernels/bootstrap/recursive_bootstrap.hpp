@@ -70,7 +70,7 @@ class RecursiveBootstrap {
   }
 
   RowSources sources(Arena& arena) const {
-    const double** lags = arena.take<const double*>(job_.order + 1);
+    auto* lags = arena.take<const double*>(job_.order + 1);
     for (int lag = 0; lag <= job_.order; ++lag) lags[lag] = series_.values - lag;
     return {series_.starts, lags, job_.order + 1, job_.order, nullptr, 0, 0};
   }

@@ -79,7 +79,7 @@ class LinearBootstrap {
 
   RowSources sources(Arena& arena) const {
     const int count = design_.n_lagged + (design_.differenced ? 2 : 1);
-    const double** series = arena.take<const double*>(count);
+    auto* series = arena.take<const double*>(count);
     series[0] = y_.values;
     for (int j = 0; j < design_.n_lagged; ++j) {
       series[j + 1] = (design_.differenced ? y_ : x_).values - design_.lagged[j].index;
@@ -127,7 +127,7 @@ class LinearBootstrap {
     Lanes* products = make_triangle(side, arena);
     for (int j = 0; j < design_.n_fixed; ++j)
       products[packed(side, j, j)] = all(j == 0 ? static_cast<double>(job_.rows) : 1.0);
-    const Lanes** columns = arena.take<const Lanes*>(design_.n_lagged + 1);
+    auto* columns = arena.take<const Lanes*>(design_.n_lagged + 1);
     for (int j = 0; j < design_.n_lagged; ++j)
       columns[j] = (design_.differenced ? responses_ : x) - design_.lagged[j].index;
     columns[design_.n_lagged] = has_own_response() ? responses_ : x;

@@ -67,7 +67,8 @@ class ScoreSums {
       subtracted_[i] += 2.0 * s[i] * row.share[i];
     }
     if constexpr (!is_fixed<Size>) {
-      if (updates_left_ > 0 && --updates_left_ > 0) update_form(row);
+      if (updates_left_ > 0) --updates_left_;
+      if (updates_left_ > 0) update_form(row);
     }
   }
 

@@ -169,7 +169,8 @@ class CoarseSort {
         }
         order_[place].at[l] = moving;
         tied |= place > 0 && values_[order_[place - 1].at[l]] == values_[moving];
-        if ((moves_left -= position - place) < 0) return Sorted::no;
+        moves_left -= position - place;
+        if (moves_left < 0) return Sorted::no;
       }
     }
     return tied ? Sorted::with_ties : Sorted::strictly;
