@@ -14,7 +14,7 @@ from timing import median_times, print_machine, print_table, series
 Call = Callable[[], object]
 
 
-def test(x: object, order: int, n_resamples: int = 2000, **options: object) -> Call:
+def test(x: object, order: int, n_resamples: int = 10_000, **options: object) -> Call:
     return partial(
         tarma.suplm_test, x, order, n_resamples=n_resamples, n_threads=1, rng=0, **options
     )
@@ -32,7 +32,7 @@ def with_gaps(n: int, order: int) -> tuple[Call, Call]:
 
 
 def pairs() -> Iterator[tuple[str, str, Call, Call]]:
-    for n, order in ((120, 1), (240, 2), (1200, 2), (1200, 5)):
+    for n, order in ((120, 1), (240, 2), (1200, 2), (600, 5)):
         yield f"5% missing, order {order}, n = {n}", "as many rows", *with_gaps(n, order)
     parts = {i: series(22, i) for i in range(10)}
     plain = test(series(202), 2)

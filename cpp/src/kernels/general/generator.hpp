@@ -42,7 +42,7 @@ class Generator {
     draw(by_sign, streams, job_.rows, design_.generator.n_innovations);
     if (job_.fixed_regressors) return all(1.0) > 0.0;
     draw_first_values(streams);
-    const Mask finite = (design_.generator.n_regimes == 1 ? recur<1>() : recur<2>()) < 1e300;
+    const Mask finite = recur() < 1e300;
     for (Index i = 0; i < job_.rows && any(negate(finite)); ++i) {
       Lanes& value = generated_[design_.times[i]];
       value = select(finite, value, Lanes{});
@@ -72,8 +72,45 @@ class Generator {
   }
 
   /// The paper's equation (13). Returns the squares of the new values.
-  template <int Regimes>
   Lanes recur() {
+    const GeneratorJob& model = design_.generator;
+    if (model.n_regimes == 2) return recur_in<2>();
+    const bool consecutive = model.n_lags > 0 && model.lags[model.n_lags - 1] == model.n_lags;
+    if (!consecutive || design_.ma_order > 0) return recur_in<1>();
+    return with_size<1, 3>(model.n_lags, [&](auto order) {
+      if constexpr (is_fixed<decltype(order)>) return recur_in_registers(order);
+      return recur_in<1>();
+    });
+  }
+
+  /// Each value waits for the one before, and a register hands that over sooner than memory.
+  template <int Order>
+  Lanes recur_in_registers(Fixed<Order> /*order*/) {
+    const double* offsets = design_.generator.offsets[0];
+    const std::uint32_t* times = design_.times;
+    const Lanes* e = innovations_;
+    Lanes* x = generated_;
+    Lanes phi[Order];
+    for (int j = 0; j < Order; ++j) phi[j] = all(design_.generator.coefficients[0][j]);
+    Lanes squares{};
+    Lanes previous{};
+    Index next_time = -1;
+    for_rows(0, job_.rows, *job_.monitor, [&](Index i) TARMA_INLINE_LAMBDA {
+      const Index t = times[i];
+      if (t != next_time) [[unlikely]]
+        previous = x[t - 1];
+      Lanes value = e[i] + offsets[i];
+      for (int lag = Order; lag > 1; --lag) value += phi[lag - 1] * x[t - lag];
+      x[t] = previous = value + phi[0] * previous;
+      squares += previous * previous;
+      next_time = t + 1;
+      return true;
+    });
+    return squares;
+  }
+
+  template <int Regimes>
+  Lanes recur_in() {
     const GeneratorJob model = design_.generator;
     const int ma_order = design_.ma_order;
     const std::uint32_t* times = design_.times;

@@ -14,7 +14,7 @@ class LinearBootstrap {
     const int size = design.n_fixed + design.n_lagged;
     const bool three =
         design.scan == Scan::one_against_three || design.scan == Scan::two_against_three;
-    const Index vectors = (4 + (three ? size + 4 : 0)) * (LaneSeries::stride(design.length) + 16);
+    const Index vectors = (5 + (three ? size + 4 : 0)) * (LaneSeries::stride(design.length) + 16);
     return static_cast<std::size_t>(vectors) * sizeof(Lanes) + Generator::bytes(job) +
            ThresholdOrder::bytes(job) + LaneOrdering::bytes(job.rows) +
            Ranks::bytes(ranked_length(design)) +
@@ -32,6 +32,7 @@ class LinearBootstrap {
         ranks_(job, x_, ranked_length(design_), arena),
         own_order_(job.rows, x_, arena, *job.monitor),
         threshold_order_(job, arena),
+        time_offsets_(threshold_order_.time_offsets(x_.starts, arena)),
         time_order_(arena.take<Offsets>(job.rows + 1)),
         rows_(sources(arena), job.rows, arena),
         tested_(arena.take<const Lanes*>(design_.n_tested)) {
@@ -197,7 +198,13 @@ class LinearBootstrap {
       return {own_order_.sort(first - delay, job_.trimmed, &range), own_order_.marks()};
     }
     const Marked marked = threshold_order_.sort(i, x);
-    threshold_order_.to_times(x_.starts, time_order_);
+    const Offsets* __restrict order = threshold_order_.order();
+    const std::uint32_t* __restrict offsets = time_offsets_;
+    Offsets* __restrict out = time_order_;
+    for (Index place = 0, rows = job_.rows; place < rows; ++place) {
+      TARMA_UNROLL
+      for (int l = 0; l < lane_count; ++l) out[place].at[l] = offsets[order[place].at[l]];
+    }
     rows_.arrange(time_order_, 0, fit.coefficients);
     return marked;
   }
@@ -220,6 +227,7 @@ class LinearBootstrap {
   Ranks ranks_;
   LaneOrdering own_order_;
   ThresholdOrder threshold_order_;
+  const std::uint32_t* time_offsets_;
   Offsets* time_order_;
   SortedRows rows_;
   const Lanes** tested_;

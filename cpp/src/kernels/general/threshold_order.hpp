@@ -29,21 +29,19 @@ class ThresholdOrder {
     return {ordering_.adopt(shared), ordering_.marks()};
   }
 
-  /// For each row, a value that sorts as the threshold variable does.
+  /// With MA terms: for each row, a value that sorts as the threshold variable does.
   [[nodiscard]] const Lanes* values() const { return q_[0]; }
   /// Offsets of rows in a LaneSeries of as many values.
   [[nodiscard]] const Offsets* order() const { return ordering_.order(); }
 
-  /// The same order, as offsets of the rows' times in another series.
-  void to_times(Offsets starts, Offsets* __restrict out) const {
-    const Offsets own = keys_.starts;
-    const Offsets* order = ordering_.order();
-    const std::uint32_t* times = job_.general->times;
-    for (Index i = 0; i < job_.rows; ++i) {
-      TARMA_UNROLL
-      for (int l = 0; l < lane_count; ++l)
-        out[i].at[l] = starts.at[l] + times[order[i].at[l] - own.at[l]];
+  /// For each offset that `order` may hold, that of the row's time in another series.
+  [[nodiscard]] const std::uint32_t* time_offsets(Offsets starts, Arena& arena) const {
+    auto* offsets = arena.take<std::uint32_t>(lane_count * LaneSeries::stride(job_.rows));
+    for (int l = 0; l < lane_count; ++l) {
+      for (Index i = 0; i < job_.rows; ++i)
+        offsets[keys_.starts.at[l] + i] = starts.at[l] + job_.general->times[i];
     }
+    return offsets;
   }
 
  private:
@@ -58,15 +56,23 @@ class ThresholdOrder {
     Lanes* q = q_[0];
     Lanes sum{};
     Lanes squares{};
-    for (Index row = 0; row < rows; ++row) {
-      const Lanes value =
-          (sign * weighted_past(design, x, design.times[row] - delay) + rounder) - rounder;
-      q[row] = value;
-      sum += value;
-      squares += value * value;
+    const auto fill = [&](auto value_at) TARMA_INLINE_LAMBDA {
+      for (Index row = 0; row < rows; row += 2) {
+        const Lanes first = (value_at(design.times[row] - delay) + rounder) - rounder;
+        const Lanes second =
+            (value_at(design.times[row + 1 < rows ? row + 1 : row] - delay) + rounder) - rounder;
+        store_pair(keys + row, starts, {first, second});
+        if (design.ma_order > 0) q[row] = first, q[row + 1] = second;
+        sum += first + second;
+        squares += first * first + second * second;
+      }
+    };
+    if (design.n_weights == 1) {
+      fill([&, weight = all(sign * design.weights[0])](Index t) { return weight * x[t]; });
+    } else {
+      fill([&](Index t) { return sign * weighted_past(design, x, t); });
     }
-    for (Index row = 0; row < rows; row += 2) store_pair(keys + row, starts, {q[row], q[row + 1]});
-    const KeyRange range = range_of(sum, squares, rows);
+    const KeyRange range = range_of(sum, squares, (rows + 1) / 2 * 2);
     return ordering_.sort(0, job_.trimmed, design.has_ties ? nullptr : &range);
   }
 
