@@ -79,3 +79,12 @@ def test_a_member_of_a_panel_is_rerun_from_its_own_seed():
     member = tarma.suplm_panel(x, 1, n_resamples=99, rng=0)[1]
     alone = tarma.suplm_test(x[:, 1], 1, n_resamples=99, rng=member.seed)
     assert member.sensitivity().pvalues == alone.sensitivity().pvalues
+
+
+def test_ranks_are_no_defence_beside_a_season_unless_the_scale_is_bent():
+    sea = tarma.datasets.nino12()[:240]
+    tables = (
+        tarma.suplm_test(sea, 2, season=season, n_resamples=19, rng=1).sensitivity()
+        for season in (None, 12)
+    )
+    assert ["rank" in table.pvalues for table in tables] == [True, False]

@@ -50,7 +50,12 @@ def _of_the_bootstrap(result: TestResult, call: Call) -> Iterator[Defence]:
     if result._kind in ("break", "unit-root"):
         return
     ranked = call.using(bootstrap="rank")
-    if result.bootstrap != "rank":
+    # Where covariates shape the values, their normal scores bend a straight scale, and the rank
+    # bootstrap has next to no power. So there it is a defence only against a fault that was found.
+    design = call.settings["design"]
+    shaped = design["trend"] or design["season"] or call.series.exog is not None
+    bent = any(caution.kind in ("skew", "floor", "ceiling") for caution in result.cautions)
+    if result.bootstrap != "rank" and (bent or not shaped):
         yield Defence("rank", "a skewed or floored scale", 'bootstrap="rank"', ranked)
     if (counts := counts_behind(call.series.values)) is not None and call.series.variable is None:
         options = 'bootstrap="rank" on the counts'
@@ -77,7 +82,9 @@ def _of_the_design(found: Diagnosis, call: Call) -> Iterator[Defence]:
         values = call.series.values.copy()
         values[skipped] = np.nan
         call = call.with_values(values).using(missing="skip")
-        places = listed([place(call.series, t) if i < 5 else "" for i, t in enumerate(skipped)])
+        places = listed(
+            [place(call.series, t) if i < 5 else "" for i, t in enumerate(sorted(skipped))]
+        )
         yield Defence("outliers skipped", "outliers", f'missing="skip" with NaN at {places}', call)
     # Each of several faults would keep up the rejection when only another is mended.
     if len({pattern.kind for pattern in found.patterns}) + bool(skipped) > 1:

@@ -39,8 +39,8 @@ class FitSettings(TypedDict):
 def is_time(threshold_variable: Any) -> bool:
     if isinstance(threshold_variable, str) and threshold_variable != "time":
         raise TypeError(
-            f"threshold_variable must be a series or 'time', not {threshold_variable!r:.60}. "
-            "Pass the column itself, and not its name"
+            f"threshold_variable must be a series or 'time', not the text or file name "
+            f"{threshold_variable!r:.60}. Pass the column itself"
         )
     return isinstance(threshold_variable, str)
 
