@@ -61,6 +61,27 @@ def test_stored_results_open_whole(path):
     assert_same(contents["forecast"], results["fit"].forecast(3, n_paths=20, rng=1).to_dict())
 
 
+def test_results_of_format_1_have_all_that_came_later():
+    results, *_ = pickle.loads((ROOT / "tests/stored/format-1.pickle").read_bytes())
+    test, panel, study, fit = (results[kind] for kind in ("test", "panel", "study", "fit"))
+    assert (test.boundaries, test.n_lost, test.df, test.cautions) == (
+        (test.threshold,),
+        0,
+        None,
+        (),
+    )
+    assert results["asymptotic"].df == results["asymptotic"].order + 1
+    with pytest.raises(ValueError, match="Rerun the test"):
+        test.sensitivity()
+    assert panel["lynx"].sensitivity().pvalues["as run"] == panel["lynx"].pvalue
+    assert len(panel.to_frame()) == 2
+    assert study.size_corrected(RESULTS["study"]).n_series == 5
+    new = RESULTS["fit"]
+    assert fit.to_frame().to_numpy() == pytest.approx(new.to_frame().to_numpy(), rel=1e-4)
+    assert fit.cov_params() == pytest.approx(np.asarray(new.cov_params()), rel=1e-4)
+    assert fit.skeleton().kind == new.skeleton().kind
+
+
 def test_the_summary_says_what_was_tested_and_found(lynx):
     summary = " ".join(tarma.suplm_test(lynx, 2, 2, n_resamples=500, rng=1).summary().split())
     for words in (

@@ -16,7 +16,27 @@ def make_results(name=None):
     if name is not None:  # pandas promises nothing about its own pickles, so they are not stored
         x = pd.Series(x, index=range(1821, 1935), name=name)
     fit = tarma.fit(x, 2, 1, delay=2)
+    few = {"n_resamples": 20, "rng": 1}
+    gaps = np.where(np.arange(114) == 50, np.nan, np.asarray(x))
+    wide = {"missing": "skip", "exog": {"sun": tarma.datasets.sunspots()[121:235]}, "trend": True}
+    boxes = tarma.Replicates({"early": gaps[:57], "late": gaps[57:]})
+    models = {"TAR": {"ar": 2, "delay": 2}, "AR": {"ar": 2, "n_regimes": 1}}
     return {
+        "wide test": tarma.suplm_test(gaps, [1, 3], ma=1, threshold_weights=(1, -1), **wide, **few),
+        "stopped": tarma.suplm_test(
+            tarma.datasets.nile(), 1, bootstrap="rank", stop_after=3, rng=1
+        ),
+        "three regimes": tarma.suplm_test(x, 2, 2, n_regimes=(2, 3), **few),
+        "unit root": tarma.unit_root_test(x, **few),
+        "wide panel": tarma.suplm_panel({"boxes": boxes}, 2, missing="skip", season=2, **few),
+        "sensitivity": tarma.suplm_test(x, 2, 2, **few).sensitivity(),
+        "wide fit": tarma.fit(gaps, 2, delay=2, variance="regime", **wide),
+        "pooled fit": tarma.fit(boxes, 2, delay=2, missing="skip", downweight=0.5),
+        "breaks": tarma.fit(tarma.datasets.nile(), 0, threshold_variable="time", n_regimes=3),
+        "applied": fit.apply(x[40:] if name is None else x.iloc[40:]),
+        "backtest": tarma.backtest(x, models, start=-4, n_paths=20, rng=1),
+        "impulse response": fit.impulse_response(3, n_paths=10, rng=1),
+        "skeleton": fit.skeleton(5),
         "test": tarma.suplm_test(x, 2, [1, 2], n_resamples=20, rng=1),
         "asymptotic": tarma.suplm_test(x, bootstrap=None, rng=1),
         "break": tarma.break_test(x, 2, n_resamples=20, rng=1),
@@ -28,9 +48,18 @@ def make_results(name=None):
     }
 
 
+def without_wording(value):
+    """Cautions and sentences are worked out on demand, and later releases may word them better."""
+    if isinstance(value, list):
+        return [without_wording(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    return {k: without_wording(v) for k, v in value.items() if k not in ("cautions", "sentence")}
+
+
 if __name__ == "__main__":
     twins = make_results()  # reading a result fills its caches, which the stored ones must lack
-    contents = {kind: result.to_dict() for kind, result in twins.items()}
+    contents = {kind: without_wording(result.to_dict()) for kind, result in twins.items()}
     redrawn = twins["panel"]["lynx"].null_distribution.tolist()
     with open(sys.argv[1], "xb") as file:
         pickle.dump((make_results(), contents, redrawn), file, protocol=4)
