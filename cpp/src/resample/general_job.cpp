@@ -176,7 +176,8 @@ void GeneralJobData::describe_innovations(const BootstrapPlan& plan) {
     if (is_new) unseen.push_back(unseen_error(plan.null, filter, row, i % design_.ma_order));
     earlier_errors_[i] = entry->second;
   }
-  innovations_ = std::make_unique<InnovationPool>(std::span(residuals.data(), residuals.size()), unseen);
+  innovations_ =
+      std::make_unique<InnovationPool>(std::span(residuals.data(), residuals.size()), unseen);
   design_.generator.n_innovations = residuals.size() + std::ssize(unseen);
   design_.generator.earlier_errors = earlier_errors_.data();
 }
