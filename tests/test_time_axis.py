@@ -417,3 +417,18 @@ def test_positions_are_those_of_the_input():
     for wanted in ("1990", 130, 1.5, True, None, [1, 2]):
         with pytest.raises(ValueError, match="has no time"):
             position_of(as_series(on(MONTHS)), wanted)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [["spring", "fall"], ["Spring", "Summer", "Autumn", "Winter"], ["Mon", "Tue", "Wed", "Thu"]],
+)
+def test_parts_in_alphabetical_order_warn(parts):
+    index = pd.MultiIndex.from_product([range(1950, 1990), parts], names=["year", "season"])
+    x = pd.Series(np.random.default_rng(0).normal(size=len(index)), index)
+    with pytest.warns(UserWarning, match="alphabetical order"):
+        tarma.fit(x.sort_index(), 1)
+    table = x.rename("x").reset_index()
+    table["season"] = pd.Categorical(table["season"], parts, ordered=True)
+    mended = table.set_index(["year", "season"])["x"].sort_index()
+    assert tarma.fit(mended, 1).ssr == tarma.fit(x, 1).ssr

@@ -13,6 +13,7 @@ from .. import _core
 from .columns import Column, exog_names
 from .numbers import Floats, place
 from .time.axis import TimeAxis
+from .time.levels import alphabetical_parts
 
 _SKIP = 'pass missing="skip" to use the complete rows'
 
@@ -90,6 +91,20 @@ class Aligner:
         return TimeAxis(labels[begin:end], what, begin), begin
 
     def warn(self) -> None:
+        self._warn_of_alphabet()
+        self._warn_of_holes()
+
+    def _warn_of_alphabet(self) -> None:
+        parts = next(filter(None, (alphabetical_parts(axis.labels) for axis in self._axes)), None)
+        if parts:
+            warnings.warn(
+                f"The index runs {', '.join(parts)}: in alphabetical order, as groupby() and "
+                "sort_index() leave it. If that is not their order in time, make that level an "
+                "ordered Categorical and sort again.",
+                stacklevel=_levels_to_caller(),
+            )
+
+    def _warn_of_holes(self) -> None:
         if not self._holes:
             return
         what, axis, begin, end = self._holes[0]

@@ -33,6 +33,11 @@ _SPELLINGS = (
     list(calendar.month_name)[1:],
     ["Q1", "Q2", "Q3", "Q4"],
 )
+_CYCLES = (
+    ["spr", "sum", "aut", "fal", "win"],
+    ["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
+    ["mor", "noo", "aft", "eve", "nig"],
+)
 
 
 class StackedError(Exception):
@@ -41,6 +46,23 @@ class StackedError(Exception):
 
 def names_time(name: Any) -> bool:
     return isinstance(name, str) and bool(_TIME_NAME.search(name))
+
+
+def alphabetical_parts(labels: Any) -> list[str] | None:
+    """The names of seasons or days, if they run in the alphabet's order and not the calendar's."""
+    if labels.nlevels < 2 or not labels.is_monotonic_increasing:
+        return None
+    outer, inner = labels.get_level_values(0), labels.get_level_values(-1)
+    if inner.nunique() > 7 or outer.is_unique:
+        return None
+    parts = [str(part) for part in inner[outer == outer.value_counts().idxmax()].unique()]
+    if parts != sorted(parts) or not all(map(_PART_NAME.fullmatch, parts)):
+        return None
+    starts = [part[:3].lower() for part in parts]
+    for cycle in _CYCLES:
+        if set(starts) <= set(cycle) and starts != sorted(starts, key=cycle.index):
+            return parts
+    return None
 
 
 def level_readings(labels: Any) -> Iterator[Reading]:
