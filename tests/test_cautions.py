@@ -311,3 +311,13 @@ def test_results_of_the_first_release():
             assert result.cautions == ()
             with pytest.raises(ValueError, match="Rerun the test"):
                 result.sensitivity()
+
+
+def test_ties_are_counted_through_rounding_noise_and_named_without_a_rank_bootstrap():
+    steps = np.random.default_rng(0).integers(-3, 4, size=300)
+    x = np.diff(50 + steps.cumsum() / 10)
+    assert len(np.unique(x)) > 7
+    assert "only 7 distinct values" in message(tarma.suplm_test(x, 1, **QUICK), "counts")
+    of_three = message(tarma.suplm_test(x, 1, n_regimes=(2, 3), **QUICK), "counts")
+    assert "only 7 distinct values" in of_three
+    assert "rank" not in of_three

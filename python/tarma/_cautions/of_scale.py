@@ -50,17 +50,20 @@ def low_counts(result: TestResult, series: Series) -> Iterator[Caution]:
     lower, upper = result.trim
     few = len(result.thresholds) <= min(10, (upper - lower) * result.nobs / 3)
     recursive = result.bootstrap not in ("rank", "fixed-regressor")
-    if few and recursive and result._kind == "self-exciting" and _can_rank(result):
+    if few and recursive and result._kind == "self-exciting":
         values = series.values[np.isfinite(series.values)]
         distinct = np.unique(values)
+        # Differences of rounded data repeat only to within rounding noise.
+        distinct = distinct[np.diff(distinct, prepend=-np.inf) > 1e-9 * np.ptp(distinct)]
         if 3 * len(distinct) <= len(values):
             are_counts = distinct[0] >= 0 and (distinct == distinct.round()).all()
             what = "low counts, with only" if are_counts else "only"
+            remedy = ' Use bootstrap="rank", or bootstrap="fixed-regressor".'
             yield Caution(
                 "counts",
                 f"The series has {what} {len(distinct)} distinct values. With so many ties the "
-                'test is conservative, and may miss a threshold. Use bootstrap="rank", or '
-                'bootstrap="fixed-regressor".',
+                "test is conservative, and may miss a threshold."
+                + (remedy if _can_rank(result) else ""),
             )
 
 
