@@ -90,7 +90,7 @@ def _of_the_design(found: Diagnosis, call: Call) -> Iterator[Defence]:
     if len({pattern.kind for pattern in found.patterns}) + bool(skipped) > 1:
         options, together = _allowing_for(found, found.patterns, call, found.outliers)
         options += ", and outliers skipped" if skipped else ""
-        yield Defence("together", "those of them that were found, together", options, together)
+        yield Defence("together", "several of these together", options, together)
 
 
 _KINDS = {

@@ -90,7 +90,8 @@ def position_of(series: Series, label_or_position: Any) -> int:
         return int(position)
     known = f"a position from {series.skipped} to {series.skipped + size - 1}"
     if labels is not None and size:
-        known = f"a label from {labels[0]} to {labels[-1]}, or {known}"
+        first, last = labels[[0, -1]].tolist()
+        known = f"a label from {first} to {last}, or {known}"
     raise ValueError(f"the series has no time {wanted!r:.60}. Give {known}")
 
 
