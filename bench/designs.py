@@ -95,8 +95,32 @@ def early_stops() -> Iterator[list[object]]:
         yield [stop_after, f"{seconds:.2f}", np.sum(found < 20), np.sum(found >= 20)]
 
 
+def calls_timed_in_r() -> Iterator[list[object]]:
+    """The calls for which docs/performance.md gives the time of tseriesTARMA, on one thread."""
+    calls = {
+        f"AR test, n = {n}, order {order}": test(series(n), order, 1000)
+        for n, order in ((100, 1), (200, 2), (1000, 2))
+    }
+    for n in (200, 1000):
+        calls[f"ARMA(1,1) statistic, n = {n}"] = partial(
+            tarma.suplm_test, arma(n, 0.5), 1, ma=1, bootstrap=None, n_threads=1
+        )
+    for n in (100, 300):
+        walk = arma(n, -0.5, 0.0).cumsum()
+        calls[f"unit root test, n = {n}"] = partial(
+            tarma.unit_root_test, walk, n_resamples=1000, n_threads=1, rng=0
+        )
+    model = tarma.Model(tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [-0.3], [-0.3]))
+    fit = partial(tarma.fit, model.simulate(200, rng=0), 1, 1, n_threads=1)
+    calls["TARMA(1,1) fit, n = 200"] = fit
+    calls["the same, downweighted"] = partial(fit, downweight=0.5)
+    for name, call in calls.items():
+        yield [name, f"{1e3 * median_times(call)[0]:.2f}"]
+
+
 if __name__ == "__main__":
     print_machine()
     print_table("Time as a multiple of a plain test", ["design", "against", "ratio"], costs())
+    print_table("The calls that were timed in R", ["call", "ms"], calls_timed_in_r())
     header = ["stop_after", "seconds", "true discoveries", "false ones"]
     print_table("A panel with 100,000 resamples a series", header, early_stops())
