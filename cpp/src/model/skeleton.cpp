@@ -73,7 +73,8 @@ Skeleton follow_skeleton(const Recursion& model, Trajectory start, Input input, 
     if (const Index period = period_of(values, reaches.front()); period > 0) {
       result.attractor = period == 1 ? Attractor::fixed_point : Attractor::limit_cycle;
       result.cycle.assign(values.end() - period, values.end());
-      std::ranges::rotate(result.cycle, std::ranges::min_element(result.cycle));
+      // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile GCC's subrange
+      std::rotate(result.cycle.begin(), std::ranges::min_element(result.cycle), result.cycle.end());
       return result;
     }
   }

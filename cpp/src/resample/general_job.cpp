@@ -133,7 +133,9 @@ void GeneralJobData::describe_null(const BootstrapPlan& plan, Monitor& monitor) 
   std::erase_if(tested, [](Regressor term) { return term.kind != Regressor::covariate; });
   const Index covariates = std::ssize(fixed) - 1;
   MatrixXd shared(plan.rows.size(), covariates + std::ssize(tested));
-  std::ranges::partition(fixed, [](Regressor term) { return term.kind == Regressor::constant; });
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile GCC's subrange
+  std::partition(fixed.begin(), fixed.end(),
+                 [](Regressor term) { return term.kind == Regressor::constant; });
   shared.leftCols(covariates) =
       orthonormal(plan.rows.matrix(fixed, all), monitor).rightCols(covariates);
   shared.rightCols(std::ssize(tested)) = plan.rows.matrix(tested, all);
