@@ -175,7 +175,7 @@ def rank_resample(x, design, seed, number):
         scores[: times[0]] = beta[0] / (1 - phi.sum()) + root @ normals[used::2]
     latent = regenerate(scores, design, times, lambda x, t: beta, sigma * normals[: len(y)])
     resample = x.copy()
-    ranks = stats.rankdata(latent[observed], "ordinal") - 1
+    ranks = stats.rankdata(latent[observed], "ordinal").astype(int) - 1
     resample[observed] = np.sort(x[observed])[ranks]
     return resample
 

@@ -57,11 +57,11 @@ def from_fields(fields: list[Any]) -> Any:
     if any(f.min() < a or f.max() > b for f, (a, b) in zip(fields[1:], limits, strict=False)):
         return None
     month = (12 * (years - 1970) + months - 1).astype("M8[M]")
-    day = month.astype("M8[D]") + (rest[0] - 1 if rest else 0)
+    day = month.astype("M8[D]") + np.asarray(rest[0] - 1 if rest else 0, "m8[D]")
     if (day.astype("M8[M]") != month).any():
         return None
     seconds = sum(field * unit for field, unit in zip(rest[1:], (3600, 60, 1), strict=False))
-    return day.astype("M8[s]") + seconds
+    return day.astype("M8[s]") + np.asarray(seconds, "m8[s]")
 
 
 def from_weeks(years: Any, weeks: Any) -> Any:

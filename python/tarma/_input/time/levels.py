@@ -158,7 +158,7 @@ def _calendar(levels: list[Any]) -> Reading | None:
     elif most in (52, 53):
         wall, split = from_weeks(*fields), to_weeks
     elif most in (365, 366):
-        wall = (fields[0] - 1970).astype("M8[Y]").astype("M8[D]") + fields[1] - 1
+        wall = (fields[0] - 1970).astype("M8[Y]").astype("M8[D]") + (fields[1] - 1).astype("m8[D]")
         split = lambda new: [new.year, new.day_of_year]  # noqa: E731
     else:
         return None

@@ -136,7 +136,7 @@ def _leniently(text: str) -> Any:
         with suppress(ValueError, OverflowError), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about the names of time zones
             return pandas().Timestamp(text).to_datetime64()
-    return np.datetime64("NaT")
+    return np.datetime64("NaT", "s")
 
 
 def _forms(text: str) -> Iterator[str]:
@@ -223,4 +223,4 @@ def _with_centuries(wall: Any) -> Any:
     wraps = np.diff(wall.view(np.int64)) < -90 * 365 * DAY
     earlier = np.r_[np.cumsum(wraps[::-1])[::-1], 0]
     months = wall.astype("M8[M]")
-    return (months - 1200 * earlier) + (wall - months)
+    return (months - (1200 * earlier).astype("m8[M]")) + (wall - months)
