@@ -55,7 +55,7 @@ def alphabetical_parts(labels: Any) -> list[str] | None:
     outer, inner = labels.get_level_values(0), labels.get_level_values(-1)
     if inner.nunique() > 7 or outer.is_unique:
         return None
-    parts = [str(part) for part in inner[outer == outer.value_counts().idxmax()].unique()]
+    parts = [str(part) for part in _parts_of_fullest_cycle(outer, inner)]
     if parts != sorted(parts) or not all(map(_PART_NAME.fullmatch, parts)):
         return None
     starts = [part[:3].lower() for part in parts]
@@ -103,6 +103,10 @@ def level_readings(labels: Any) -> Iterator[Reading]:
         _refuse_stacks(levels, varying)
         parts = [levels[i] for i in varying]
         yield rewritten(_days_and_hours(parts) or _nested(parts), lambda new: whole(varying, new))
+
+
+def _parts_of_fullest_cycle(outer: Any, inner: Any) -> Any:
+    return inner[outer == outer.value_counts().idxmax()].unique()
 
 
 def _as_integers(level: Any) -> Any:
@@ -238,7 +242,7 @@ def _nested(levels: list[Any]) -> Reading:
         if inner.dtype.kind in "iuf":
             parts = inner.unique().sort_values()
         else:
-            parts = inner[outer == outer.value_counts().idxmax()].unique()
+            parts = _parts_of_fullest_cycle(outer, inner)
         places, count = parts.get_indexer(inner), len(parts)
         if places.min() >= 0:
             return Reading(
