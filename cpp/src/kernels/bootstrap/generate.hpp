@@ -49,18 +49,20 @@ inline void draw_innovations(const ResampleJob& job, Streams& shared_streams, In
   switch (job.draw) {
     case Draw::with_replacement: {
       const auto rows = static_cast<std::uint32_t>(job.rows);
-      Offsets picks[generation_block];
-      for (Index i = 0; i < count; i += 2) {
-        const Bits bits = streams.next();
-        picks[i] = narrow(below(bits, rows));
-        picks[i + 1] = narrow(below(bits >> 32, rows));
-      }
+      Halves picks[generation_block / 2];
+      const Index pairs = (count + 1) / 2;
+      for (Index i = 0; i < pairs; ++i) picks[i] = both_below(streams.next(), rows);
+      const double* from = job.innovations;
       if (rows > 65536) {  // too many for the cache, so ask for them all before the first is needed
-        for (Index i = 0; i < count; ++i) {
-          for (const std::uint32_t pick : picks[i].at) prefetch(job.innovations + pick);
+        for (Index i = 0; i < pairs; ++i) {
+          for (const std::uint32_t pick : picks[i].low.at) prefetch(from + pick);
+          for (const std::uint32_t pick : picks[i].high.at) prefetch(from + pick);
         }
       }
-      for (Index i = 0; i < count; ++i) out[i] = load_pair(job.innovations, picks[i]).first;
+      for (Index i = 0; i < pairs; ++i) {
+        out[2 * i] = load_pair(from, picks[i].low).first;
+        out[2 * i + 1] = load_pair(from, picks[i].high).first;
+      }
       break;
     }
     case Draw::times_sign:

@@ -216,13 +216,29 @@ TARMA_INLINE Bits multiply_low(Bits a, std::uint32_t factor) {
 #endif
 }
 
-/// The low 32 bits of each lane.
-TARMA_INLINE Offsets narrow(Bits a) {
-#if TARMA_LANES == 1
-  return {{static_cast<std::uint32_t>(a)}};
+struct Halves {
+  Offsets low;
+  Offsets high;
+};
+
+/// The low and the high 32 bits of each lane.
+TARMA_INLINE Halves halves(Bits a) {
+#if TARMA_LANES == 8
+  const __m512i places = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+  const __m512i parted = _mm512_permutexvar_epi32(places, __m512i(a));
+  return {reinterpret<Offsets>(_mm512_castsi512_si256(parted)),
+          reinterpret<Offsets>(_mm512_extracti64x4_epi64(parted, 1))};
+#elif TARMA_LANES == 4
+  const __m256i places = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
+  const __m256i parted = _mm256_permutevar8x32_epi32(__m256i(a), places);
+  return {reinterpret<Offsets>(_mm256_castsi256_si128(parted)),
+          reinterpret<Offsets>(_mm256_extracti128_si256(parted, 1))};
+#elif TARMA_LANES == 2
+  using Words = std::uint32_t __attribute__((vector_size(16)));
+  const auto words = Words(a);
+  return reinterpret<Halves>(Words{words[0], words[2], words[1], words[3]});
 #else
-  using Narrow = std::uint32_t __attribute__((vector_size(4 * TARMA_LANES)));
-  return reinterpret<Offsets>(__builtin_convertvector(a, Narrow));
+  return {{{static_cast<std::uint32_t>(a)}}, {{static_cast<std::uint32_t>(a >> 32)}}};
 #endif
 }
 

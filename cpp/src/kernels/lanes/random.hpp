@@ -25,6 +25,11 @@ TARMA_INLINE Lanes with_sign(Lanes value, Bits bits) {
 /// A number below `count` from the low 32 bits of each lane. No number's chance is off by 2^-32.
 TARMA_INLINE Bits below(Bits bits, std::uint32_t count) { return multiply_low(bits, count) >> 32; }
 
+/// The same from each half of each lane.
+TARMA_INLINE Halves both_below(Bits bits, std::uint32_t count) {
+  return halves(below(bits, count) | below(bits >> 32, count) << 32);
+}
+
 class Streams {
  public:
   /// Lane i follows stream first + i.

@@ -30,7 +30,8 @@ class CoarseSort {
   /// Beyond this the row's number leaves too few bits for the value. Measured.
   static constexpr Index most_rows = lane_count == 2 ? 4096 : 16384;
 
-  /// `values` and `starts` are as in LaneSeries. `keys` has room for a Lanes a row.
+  /// `values` and `starts` are as in LaneSeries. `keys` has room for a Lanes a row, and `order`
+  /// for 2 * network_unit past the rows.
   CoarseSort(const double* values, Offsets starts, Index rows, Lanes* keys, Offsets* order)
       : values_(values),
         starts_(starts),
@@ -41,7 +42,7 @@ class CoarseSort {
         order_(order) {}
 
   Sorted run(Window window, KeyRange range) {
-    if (rows_ < 2 * network_unit || rows_ > most_rows) return Sorted::no;
+    if (rows_ < 16 || rows_ > most_rows) return Sorted::no;
     make_keys(rows_ > 2048 && window.first > 1 ? sampled_range(window) : range);
     sort_keys();
     write_order();
@@ -108,7 +109,7 @@ class CoarseSort {
       keys[i] = floats((smaller & low_half) | (larger & ~low_half));
       keys[j] = floats(smaller >> 32 | larger << 32);
     }
-    merge_blocks<false>(keys, count_, network_levels(count_));
+    sort_valleys(keys, count_);
   }
 
   /// In its low half. The low halves hold the first positions, backwards.
@@ -119,12 +120,13 @@ class CoarseSort {
 
   void write_order() const {
     const CoarseSort self = *this;  // a local copy stays in registers
-    const auto lane_starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts_.at[l]}; });
+    const auto starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts_.at[l]}; });
+    const Bits both_starts = starts | starts << 32;
+    const std::uint64_t both_rows = row_mask_ | row_mask_ << 32;
     for (Index i = 0; i < self.count_; ++i) {
-      const Bits key = bits(self.keys_[i]);
-      self.order_[self.count_ - 1 - i] = narrow((key & self.row_mask_) + lane_starts);
-      if (self.count_ + i < self.rows_)
-        self.order_[self.count_ + i] = narrow((key >> 32 & self.row_mask_) + lane_starts);
+      const Halves rows = halves((bits(self.keys_[i]) & both_rows) + both_starts);
+      self.order_[self.count_ - 1 - i] = rows.low;
+      self.order_[self.count_ + i] = rows.high;
     }
   }
 

@@ -14,7 +14,7 @@ inline constexpr Index longest_network = lane_count == 8 ? 16384 : lane_count ==
 class LaneOrdering {
  public:
   static std::size_t bytes(Index rows) {
-    const auto count = static_cast<std::size_t>(rows + network_unit);
+    const auto count = static_cast<std::size_t>(rows + 2 * network_unit);
     return count * (sizeof(Lanes) + sizeof(Offsets) + 2 * sizeof(std::uint64_t)) + 256;
   }
 
@@ -22,7 +22,7 @@ class LaneOrdering {
       : rows_(rows),
         series_(series),
         monitor_(monitor),
-        order_(arena.take<Offsets>(rows)),
+        order_(arena.take<Offsets>(rows + 2 * network_unit)),
         keys_(arena.take(rows + network_unit)),
         scratch_(arena.take<std::uint64_t>(2 * rows)) {}
 
@@ -88,7 +88,7 @@ class LaneOrdering {
     const auto lane_starts = from_lanes<Bits>([&](int l) { return std::uint64_t{starts.at[l]}; });
     Offsets* order = order_;
     for (Index i = 0; i < rows; ++i) {
-      order[i] = narrow((reinterpret<Bits>(keys[i]) & row_mask) + lane_starts);
+      order[i] = halves((reinterpret<Bits>(keys[i]) & row_mask) + lane_starts).low;
     }
     const auto truncated = [&](Index i) TARMA_INLINE_LAMBDA {
       return reinterpret<Lanes>(reinterpret<Bits>(keys[i]) & ~row_mask);
