@@ -17,6 +17,9 @@ inline constexpr bool is_fixed = true;
 template <>
 inline constexpr bool is_fixed<int> = false;
 
+template <class Size, int Most>
+inline constexpr bool is_fixed_up_to = is_fixed<Size> && Size{} <= Most;
+
 template <int N>
 constexpr Fixed<N + 1> successor(Fixed<N> /*size*/) {
   return {};

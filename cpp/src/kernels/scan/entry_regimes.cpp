@@ -3,17 +3,35 @@
 #include "kernels/scan/sweeps.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
+namespace {
+
+struct MarkedSizes {
+  const double* inverses;
+  Marked marked;
+
+  [[nodiscard]] TARMA_INLINE double inverse(Index size) const { return inverses[size]; }
+  [[nodiscard]] TARMA_INLINE Lanes mark(Index size) const {
+    return marked.marks[size - marked.window.first];
+  }
+};
+
+}  // namespace
 
 Lanes scan_regimes(SortedRows& rows, const LinearFit& fit, Marked marked,
                    const OtherNullFit* other_fit, Arena arena, Monitor& monitor) {
   const int k = rows.size;
   const Window window = with_room(marked.window, rows.rows, k, k);
   if (window.first > window.last) return all(-1.0);
-  if (k > 1 && !any(negate(fit.ssr > 1e-4 * fit.squares))) {
+  if (k > 1 && fit.keeps_digits()) {
+    const MarkedSizes sizes{rows.inverses(), marked};
     const Supremum found = with_size<1, 12>(k - 1, [&](auto p) {
-      Arena scratch = arena;
-      return OnePass(p, rows, fit.gram, scratch, monitor)
-          .run(window, marked.marks + (window.first - marked.window.first));
+      if constexpr (is_fixed_up_to<decltype(p), NeighbourRows::most_lags>) {
+        if (rows.are_neighbours()) {
+          const NeighbourRows neighbours = rows.neighbours();
+          return OnePass(p, neighbours, rows.rows, sizes, fit.gram, arena, monitor).run(window);
+        }
+      }
+      return OnePass(p, rows, rows.rows, sizes, fit.gram, arena, monitor).run(window);
     });
     const Lanes variance =
         other_fit != nullptr ? other_fit->variance : fit.ssr / static_cast<double>(rows.rows - k);

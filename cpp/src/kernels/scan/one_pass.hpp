@@ -5,7 +5,7 @@
 // Each regime's constant is eliminated by centring, since its count is the same in every lane.
 #pragma once
 
-#include "kernels/scan/sorted_rows.hpp"
+#include "kernels/regression/gram.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
@@ -14,30 +14,11 @@ struct Supremum {
   bool accurate;
 };
 
-/// `P` is the number of regressors beside the constant.
-template <class Size>
+/// `Size` is the number of regressors beside the constant. `Rows` visits the sorted rows as
+/// NeighbourRows does. For a size of the lower regime, `Sizes` gives its `inverse` and its `mark`.
+template <class Size, class Rows, class Sizes>
 class OnePass {
  public:
-  OnePass(Size p, SortedRows& rows, const Lanes* gram, Arena& arena, Monitor& monitor)
-      : p_(p),
-        rows_(rows),
-        block_(rows.slopes_and_residuals()),
-        gram_(gram),
-        monitor_(monitor),
-        arena_(arena) {}
-
-  /// `marks` begin at window.first.
-  Supremum run(Window window, const Lanes* marks) {
-    Regime lower(p_, arena_);
-    count_ = rows_.read(0);
-    for_sizes(0, window.first, [&](Index /*size*/, int i) TARMA_INLINE_LAMBDA { add(lower, i); });
-    if constexpr (is_fixed<Size>) {
-      if constexpr (Size{} <= 2) return by_formula(lower, window, marks);
-    }
-    return by_updates(lower, window, marks);
-  }
-
- private:
   /// Sums over a regime's rows, of z and then e: alone, and in products but for e e.
   struct Regime {
     Regime(Size p, Arena& arena)
@@ -46,30 +27,42 @@ class OnePass {
     TriangleOf<decltype(successor(Size{}))> products;
   };
 
-  [[nodiscard]] TARMA_INLINE Lanes value(int j, int i) const {
-    return block_[j * SortedRows::stride + i];
-  }
-  [[nodiscard]] TARMA_INLINE Lanes total(int i, int j) const { return gram_[packed(p_ + 2, i, j)]; }
+  OnePass(Size p, Rows& rows, Index count, Sizes sizes, const Lanes* gram, Arena arena,
+          Monitor& monitor)
+      : p_(p),
+        rows_(rows),
+        count_(count),
+        sizes_(sizes),
+        gram_(gram),
+        monitor_(monitor),
+        arena_(arena) {}
 
-  /// Calls visit(size, i) as row i of the block makes the lower regime that size.
-  template <class Visit>
-  TARMA_INLINE void for_sizes(Index begin, Index end, Visit visit) {
-    for (Index position = begin; position < end;) {
-      const Index first = position / SortedRows::block * SortedRows::block;
-      if (first == position && first > 0) count_ = rows_.read(first);
-      if (first % 2048 == 2048 - SortedRows::block) checkpoint(monitor_);
-      const auto stop = static_cast<int>(end - first < count_ ? end - first : count_);
-      for (auto i = static_cast<int>(position - first); i < stop; ++i) visit(first + i + 1, i);
-      position = first + stop;
+  Supremum run(Window window) {
+    Regime lower(p_, arena_);
+    rows_.visit(p_, 0, window.first, monitor_,
+                [&](Index /*size*/, auto row) TARMA_INLINE_LAMBDA { add(lower, row); });
+    return run_from(lower, window);
+  }
+
+  /// `lower` has the sums of the first window.first rows.
+  Supremum run_from(Regime lower, Window window) {
+    if constexpr (is_fixed_up_to<Size, 2>) {
+      return by_formula(lower, window);
+    } else {
+      return by_updates(lower, window);
     }
   }
 
-  TARMA_INLINE void add(Regime& regime, int row) const {
+ private:
+  [[nodiscard]] TARMA_INLINE Lanes total(int i, int j) const { return gram_[packed(p_ + 2, i, j)]; }
+
+  template <class Row>
+  TARMA_INLINE void add(Regime& regime, Row row) const {
     const int p = p_;
     Arena scratch = arena_;
     auto values = make_vector(successor(p_), scratch);
     TARMA_UNROLL_FULLY
-    for (int j = 0; j <= p; ++j) regime.sums[j] += values[j] = value(j, row);
+    for (int j = 0; j <= p; ++j) regime.sums[j] += values[j] = row(j);
     TARMA_UNROLL_FULLY
     for (int i = 0; i < p; ++i) {
       TARMA_UNROLL_FULLY
@@ -101,7 +94,7 @@ class OnePass {
       const Lanes squares = total(i + 1, i + 1);
       const Lanes ratio = squares * factor[packed(p_ + 1, i, i)];
       clear =
-          both(both(clear, both(ratio > 0.0, ratio < 2e4)), both(squares > 1e-30, squares < 1e30));
+          both(both(clear, both(ratio > 0.0, ratio < 2e4)), both(squares > 1e-20, squares < 1e20));
     }
     return !any(negate(clear));
   }
@@ -109,60 +102,70 @@ class OnePass {
   /// Leaves the means and the factor in `out`, and returns what the regime explains.
   Lanes fit(Regime lower, bool of_rest, Index count, Regime& out) {
     Regime centred(p_, arena_);
-    centre(lower, of_rest, all(rows_.inverses()[count]), centred);
+    centre(lower, of_rest, all(sizes_.inverse(count)), centred);
     for (int j = 0; j <= p_; ++j) out.sums[j] = centred.sums[j];
     return static_cast<double>(count) * out.sums[p_] * out.sums[p_] +
            factorise(p_, centred.products, out.products).explained;
   }
 
-  /// One or two regressors have a closed form, with one division for both regimes.
-  Supremum by_formula(Regime lower, Window window, const Lanes* marks) {
+  struct Fraction {
+    Lanes above;
+    Lanes below;
+  };
+
+  /// What one or two slopes explain, given a regime's centred products.
+  static TARMA_INLINE Fraction explained_by_slopes(const Lanes* c) {
+    if constexpr (Size{} == 1) return {c[1] * c[1], c[0]};
+    return {c[2] * (c[2] * c[3] - c[4] * c[1]) + c[4] * (c[4] * c[0] - c[2] * c[1]),
+            c[0] * c[3] - c[1] * c[1]};
+  }
+
+  /// That closed form is compared as a fraction, so that the loop waits for no division.
+  Supremum by_formula(Regime lower, Window window) {
     Regime edge(p_, arena_);
     fit(lower, false, window.first, edge);
     if (!is_clear(edge.products)) return {Lanes{}, false};
-    Lanes largest = all(-INFINITY);
-    const double* inverses = rows_.inverses();
-    const Index rows = rows_.rows;
+    Fraction largest{all(-1.0), Lanes{}};
+    const Sizes sizes = sizes_;
+    const Index count = count_;
     const auto measure = [&](Index size) TARMA_INLINE_LAMBDA {
-      const Lanes shares[] = {all(inverses[size]), all(inverses[rows - size])};
-      Pair parts[2];  // of each regime's form: its numerator, and the determinant below it
+      const Lanes shares[] = {all(sizes.inverse(size)), all(sizes.inverse(count - size))};
+      Fraction slopes[2];
       TARMA_UNROLL
       for (int side = 0; side < 2; ++side) {
         Regime centred(p_, arena_);
         centre(lower, side == 1, shares[side], centred);
-        const Lanes* c = centred.products;
-        if constexpr (Size{} == 1) {
-          parts[side] = {c[1] * c[1], c[0]};
-        } else {
-          parts[side] = {c[2] * (c[2] * c[3] - c[4] * c[1]) + c[4] * (c[4] * c[0] - c[2] * c[1]),
-                         c[0] * c[3] - c[1] * c[1]};
-        }
+        slopes[side] = explained_by_slopes(centred.products);
       }
-      const Lanes slopes = (parts[0].first * parts[1].second + parts[1].first * parts[0].second) /
-                           (parts[0].second * parts[1].second);
       const Lanes means =
-          lower.sums[p_] * (lower.sums[p_] * shares[0] + lower.sums[p_] * shares[1]);
-      largest = max(marks[size - window.first] + means + slopes, largest);
+          lower.sums[p_] * lower.sums[p_] * (shares[0] + shares[1]) + sizes.mark(size);
+      const Lanes below = slopes[0].below * slopes[1].below;
+      const Lanes above =
+          slopes[0].above * slopes[1].below + slopes[1].above * slopes[0].below + means * below;
+      const Mask larger = above * largest.below > largest.above * below;
+      largest = {select(larger, above, largest.above), select(larger, below, largest.below)};
     };
     measure(window.first);
-    for_sizes(window.first, window.last, [&](Index size, int i) TARMA_INLINE_LAMBDA {
-      add(lower, i);
-      measure(size);
-    });
-    fit(lower, true, rows_.rows - window.last, edge);
-    return {largest, is_clear(edge.products)};
+    rows_.visit(p_, window.first, window.last, monitor_,
+                [&](Index size, auto row) TARMA_INLINE_LAMBDA {
+                  add(lower, row);
+                  measure(size);
+                });
+    fit(lower, true, count - window.last, edge);
+    return {largest.above / largest.below, is_clear(edge.products)};
   }
 
   /// Moves a row into a regime or out of it, by Gentleman's rotations on centred values. `step` is
   /// 1 over the count afterwards. Returns the rise in the regime's SSR.
-  template <bool Joins>
-  TARMA_INLINE Lanes update(Regime& regime, int row, Lanes step, Lanes* __restrict centred,
-                            Lanes& inflation) const {
+  template <bool Joins, class Row>
+  TARMA_INLINE Lanes update(Regime& regime, Row row, Lanes step, Lanes& inflation) const {
     const int p = p_;
+    Arena scratch = arena_;
+    auto centred = make_vector(successor(p_), scratch);
     Lanes* __restrict factor = regime.products;
     TARMA_UNROLL_FULLY
     for (int j = 0; j <= p; ++j) {
-      centred[j] = value(j, row) - regime.sums[j];
+      centred[j] = row(j) - regime.sums[j];
       regime.sums[j] += (Joins ? step : -step) * centred[j];
     }
     Lanes weight{};
@@ -170,11 +173,11 @@ class OnePass {
     for (int i = 0; i < p; ++i) {
       Lanes* factor_row = factor + packed(p + 1, i, 0);
       const Lanes gain = centred[i] * factor_row[i];
-      const Lanes rescaled = factor_row[i] * inflation;
       inflation += gain * centred[i];
-      weight = Joins ? 1.0 / inflation : reciprocal(inflation);  // the divider takes half the work
-      factor_row[i] = rescaled * weight;
+      // The divider is slow, so it takes only every other turn.
+      weight = (i % 2 == 0) == Joins ? reciprocal(inflation) : 1.0 / inflation;
       const Lanes share = gain * weight;
+      factor_row[i] -= share * gain;
       TARMA_UNROLL_FULLY
       for (int j = i + 1; j <= p; ++j) {
         centred[j] -= centred[i] * factor_row[j];
@@ -184,37 +187,37 @@ class OnePass {
     return weight * centred[p] * centred[p];
   }
 
-  Supremum by_updates(Regime& first_sums, Window window, const Lanes* marks) {
+  Supremum by_updates(Regime& first_sums, Window window) {
+    const Sizes sizes = sizes_;
+    const Index count = count_;
     Regime lower(p_, arena_);
     Regime upper(p_, arena_);
     Lanes explained = fit(first_sums, false, window.first, lower) +
-                      fit(first_sums, true, rows_.rows - window.first, upper);
+                      fit(first_sums, true, count - window.first, upper);
     if (!is_clear(lower.products)) return {Lanes{}, false};
-    auto centred = make_vector(successor(p_), arena_);
-    Lanes largest = max(marks[0] + explained, all(-INFINITY));
-    const double* inverses = rows_.inverses();
-    const Index rows = rows_.rows;
+    Lanes largest = max(sizes.mark(window.first) + explained, all(-INFINITY));
     Lanes worst = all(-1.0);  // a removal that leaves no regular regime makes this positive
-    for_sizes(window.first, window.last, [&](Index size, int i) TARMA_INLINE_LAMBDA {
-      const Index above = rows - size;
+    const auto move_down = [&](Index size, auto row) TARMA_INLINE_LAMBDA {
+      const Index above = count - size;
       // A row has the weight (n - 1) / n in a regime of n, and inflation starts at its reciprocal.
-      Lanes inflation = 1.0 + all(inverses[size - 1]);
-      explained -= update<true>(lower, i, all(inverses[size]), centred, inflation);
-      inflation = all(inverses[above + 1]) - 1.0;
-      explained -= update<false>(upper, i, all(inverses[above]), centred, inflation);
+      Lanes inflation = 1.0 + all(sizes.inverse(size - 1));
+      explained -= update<true>(lower, row, all(sizes.inverse(size)), inflation);
+      inflation = all(sizes.inverse(above + 1)) - 1.0;
+      explained -= update<false>(upper, row, all(sizes.inverse(above)), inflation);
       worst = max(inflation, worst);
-      largest = max(marks[size - window.first] + explained, largest);
-    });
+      largest = max(sizes.mark(size) + explained, largest);
+    };
+    rows_.visit(p_, window.first, window.last, monitor_, move_down);
     return {largest, is_clear(upper.products) && !any(worst >= 0.0)};
   }
 
   Size p_;
-  SortedRows& rows_;
-  const Lanes* block_;
+  Rows& rows_;
+  Index count_;  ///< Of all rows.
+  Sizes sizes_;
   const Lanes* gram_;
   Monitor& monitor_;
-  Arena& arena_;
-  int count_ = 0;  ///< Of the block that has been read.
+  Arena arena_;
 };
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

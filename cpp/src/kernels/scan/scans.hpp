@@ -17,6 +17,9 @@ struct LinearFit {
     ssr = squares - explained;
   }
 
+  /// Whether the SSR stands clear of the rounding of the squares, in every lane.
+  [[nodiscard]] bool keeps_digits() const { return !any(negate(ssr > 1e-4 * squares)); }
+
   const Lanes* gram;
   Lanes* factor;
   Lanes* coefficients;  ///< NaN where the regressors are dependent.

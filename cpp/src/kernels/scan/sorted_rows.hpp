@@ -4,6 +4,7 @@
 #include "kernels/bootstrap/generate.hpp"
 #include "kernels/regression/gram.hpp"
 #include "kernels/regression/rows.hpp"
+#include "kernels/scan/neighbour_rows.hpp"
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
@@ -109,8 +110,6 @@ class SortedRows {
   /// 1 / count, for each count of rows from 1.
   [[nodiscard]] const double* inverses() const { return inverses_; }
   [[nodiscard]] const Lanes* constant() const { return values_; }
-  /// The other regressors and then the residuals, `stride` apart.
-  [[nodiscard]] const Lanes* slopes_and_residuals() const { return values_ + stride; }
   [[nodiscard]] const Lanes* residuals() const { return series_column(0); }
   [[nodiscard]] const Lanes* const* whitened() const { return whitened_columns_; }
   /// By their places in RowSources. Those that are only tested follow the residuals.
@@ -130,6 +129,29 @@ class SortedRows {
     row[0] = all(1.0);
     TARMA_UNROLL
     for (int j = 1; j <= k; ++j) row[j] = values_[j * stride + position - first];
+  }
+
+  /// Whether each row is a run of neighbours in memory, which stays in the cache.
+  [[nodiscard]] bool are_neighbours() const {
+    return sources_.width == 0 && position_ahead(0, 0, rows) < 0 &&
+           sources_.series[sources_.n_lagged] == sources_.series[0] - sources_.n_lagged;
+  }
+  [[nodiscard]] NeighbourRows neighbours() const {
+    return {sources_.series[0] + first_time_, order_, coefficients_};
+  }
+
+  /// Visits rows as NeighbourRows does, but through the blocks.
+  template <class Size, class Visit>
+  TARMA_INLINE void visit(Size /*p*/, Index begin, Index end, Monitor& monitor, Visit on_row) {
+    for (Index position = begin; position < end;) {
+      const Index first = position / block * block;
+      if (first != first_read_) read(first);
+      if (first % 2048 == 2048 - block) checkpoint(monitor);
+      const Lanes* row = values_ + stride + (position - first);
+      for (const Index stop = end < first + block ? end : first + block; position < stop; ++row) {
+        on_row(++position, [row](int j) TARMA_INLINE_LAMBDA { return row[j * stride]; });
+      }
+    }
   }
 
   const Index rows;
