@@ -1,6 +1,7 @@
 #include "estimate/growing_regime.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "data/candidates.hpp"
 #include "kernels/regression/gram.hpp"
@@ -16,7 +17,8 @@ GrowingRegime::GrowingRegime(const Rows& rows, const Regressors& own, const Regr
       anchor_(VectorXd::Zero(own_)),
       rounding_(std::pow(tie_share * rows.sample->spread, 2)) {
   regressors_.insert(regressors_.end(), common.begin(), common.end());
-  lower_.setZero(std::ssize(regressors_) + 1, std::ssize(regressors_) + 1);
+  pivots_.setZero(std::ssize(regressors_) + 1);
+  lower_.setIdentity(pivots_.size(), pivots_.size());
   if (count_of(own, Regressor::constant) > 0) {
     anchor_ = rows.matrix(own, {&anchor, 1}).transpose();
     anchor_[0] = 0.0;
@@ -31,35 +33,52 @@ void GrowingRegime::gather(RowNumbers numbers) {
   for (Index i = 0; i < block_.cols(); ++i) block_(last, i) = response_[numbers[i]];
 }
 
-/// Givens rotations turn the new row into zeros, and R into the triangle with that row.
+/// Gentleman's (1973) rotations, which need no square roots, turn the new row into zeros.
 void GrowingRegime::rotate_in(Index row) {
-  const Index side = lower_.rows();
+  const Index last = lower_.rows() - 1;
   double* added = block_.col(row).data();
-  for (Index j = 0; j < side; ++j) {
+  double weight = 1.0;
+  for (Index j = 0; j < last; ++j) {
+    const double value = added[j];
+    const double grown = pivots_[j] + weight * value * value;
+    if (grown < std::numeric_limits<double>::min()) continue;
+    const double inverse = 1.0 / grown;
+    const double old_share = pivots_[j] * inverse;
+    const double gain = weight * value * inverse;
+    pivots_[j] = grown;
+    weight *= old_share;
     double* kept = lower_.col(j).data();
-    const double length = std::sqrt(kept[j] * kept[j] + added[j] * added[j]);
-    if (length == 0.0) continue;
-    const double inverse = 1.0 / length;
-    const double cosine = kept[j] * inverse;
-    const double sine = added[j] * inverse;
-    kept[j] = length;
-    for (Index c = j + 1; c < side; ++c) {
+    for (Index c = j + 1; c <= last; ++c) {
       const double before = kept[c];
-      kept[c] = cosine * before + sine * added[c];
-      added[c] = cosine * added[c] - sine * before;
+      kept[c] = old_share * before + gain * added[c];
+      added[c] -= value * before;
     }
   }
+  pivots_[last] += weight * added[last] * added[last];
   ++size_;
+}
+
+double GrowingRegime::squares_along(Index column, Index count) const {
+  double squares = 0.0;
+  for (Index j = 0; j < count; ++j) squares += pivots_[j] * lower_(column, j) * lower_(column, j);
+  return squares;
+}
+
+void GrowingRegime::take_root(Index first) {
+  const Index side = lower_.rows() - first;
+  remainder_.resize(side, side);
+  for (Index j = 0; j < side; ++j)
+    remainder_.row(j) = std::sqrt(pivots_[first + j]) * lower_.col(first + j).tail(side);
 }
 
 double GrowingRegime::least_pivot(Index column) const {
   const double ties = regressors_[column].kind == Regressor::lag ? size_ * rounding_ : 0.0;
-  return std::max(rank_tolerance * lower_.row(column).squaredNorm(), ties);
+  return std::max(rank_tolerance * squares_along(column, column + 1), ties);
 }
 
 bool GrowingRegime::is_regular() {
   for (Index j = 0; !regular_ && j < own_; ++j) {
-    if (!(lower_(j, j) * lower_(j, j) > least_pivot(j))) return false;
+    if (!(pivots_[j] > least_pivot(j))) return false;
   }
   return regular_ = true;
 }
@@ -67,19 +86,24 @@ bool GrowingRegime::is_regular() {
 GrowingRegime::Fit GrowingRegime::fit() {
   const Index rest = lower_.rows() - own_;
   if (is_regular()) {
-    remainder_ = lower_.bottomRightCorner(rest, rest).transpose();
-    return {lower_.bottomLeftCorner(1, own_).squaredNorm(), remainder_};
+    take_root(own_);
+    return {squares_along(lower_.rows() - 1, own_), remainder_};
   }
   VectorXd floors(own_);
   for (Index j = 0; j < own_; ++j) floors[j] = least_pivot(j);
-  remainder_ = lower_.transpose();
+  take_root(0);
   return {project_out(remainder_, own_, floors).explained, remainder_.rightCols(rest)};
 }
 
 double GrowingRegime::explained_less(const VectorXd& offset) const {
   VectorXd solved = offset - anchor_ * offset[0];
   lower_.topLeftCorner(own_, own_).triangularView<Eigen::Lower>().solveInPlace(solved);
-  return (lower_.row(lower_.rows() - 1).head(own_).transpose() - solved).squaredNorm();
+  double explained = 0.0;
+  for (Index j = 0; j < own_; ++j) {
+    const double score = pivots_[j] * lower_(lower_.rows() - 1, j) - solved[j];
+    explained += score * score / pivots_[j];
+  }
+  return explained;
 }
 
 Projection project_out(MatrixXd& columns, Index count, const VectorXd& floors) {

@@ -11,9 +11,9 @@ enum class Dependent {
   dropped,   ///< It is fitted on its independent regressors.
 };
 
-/// Keeps the triangle R of the QR factorisation of [Z C y]: the regime's own regressors, the common
-/// ones and the response. Then R'R = [Z C y]'[Z C y], so with A = Z'Z and s = Z'y, the head of R's
-/// last column has the squared length s' A^-1 s.
+/// Keeps the factors L D L' of the cross-products of [Z C y]: the regime's own regressors, the
+/// common ones and the response. With A = Z'Z and s = Z'y, the head of L's last row, squared and
+/// weighted by D, sums to s' A^-1 s.
 class GrowingRegime {
  public:
   /// `anchor` is a row that the regime holds whenever it is fitted. If there is a constant, the
@@ -52,6 +52,10 @@ class GrowingRegime {
  private:
   void gather(RowNumbers numbers);
   void rotate_in(Index row);
+  /// The squares of a column's projection on the first `count`.
+  [[nodiscard]] double squares_along(Index column, Index count) const;
+  /// Sets the remainder to the triangle D^1/2 L', from this column on.
+  void take_root(Index first);
   [[nodiscard]] double least_pivot(Index column) const;
 
   const Rows& rows_;
@@ -63,7 +67,8 @@ class GrowingRegime {
   Index size_ = 0;
   bool regular_ = false;
   MatrixXd block_;  ///< The rows still to be added, one in each column.
-  MatrixXd lower_;  ///< R', so that a row of R is contiguous.
+  MatrixXd lower_;
+  VectorXd pivots_;
   MatrixXd remainder_;
 };
 

@@ -90,20 +90,24 @@ Index record_path(SearchedVariable variable, const Candidates& candidates,
   result.statistic = statistic;
   result.delay = variable.delay;
   result.from_above = variable.sign < 0;
-  result.thresholds.clear();
+  result.thresholds.resize(candidates.size());
+  for (Index i = 0; i < candidates.size(); ++i)
+    result.thresholds[i] = variable.sign * candidates.threshold(i) + 0.0;
   result.lm_path.clear();
+  result.lm_path.reserve(path.size());
   Index best = -1;
   for (Index i = 0; i < candidates.size(); ++i) {
     if (!std::isfinite(path[i])) continue;
     result.searched.second = static_cast<double>(candidates.window.first + i) / result.nobs;
-    if (result.thresholds.empty()) result.searched.first = result.searched.second;
-    result.thresholds.push_back(variable.sign * candidates.threshold(i) + 0.0);
+    if (result.lm_path.empty()) result.searched.first = result.searched.second;
+    result.thresholds[result.lm_path.size()] = result.thresholds[i];
     result.lm_path.push_back(path[i]);
     if (best < 0 && path[i] >= statistic * (1.0 - equal_within)) {
       best = i;
-      result.threshold = result.thresholds.back();
+      result.threshold = result.thresholds[i];
     }
   }
+  result.thresholds.resize(result.lm_path.size());
   if (result.from_above) {
     std::ranges::reverse(result.thresholds);
     std::ranges::reverse(result.lm_path);

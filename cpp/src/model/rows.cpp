@@ -70,10 +70,13 @@ VectorXd Rows::response(RowNumbers rows) const {
 MatrixXd Rows::matrix(const Regressors& regressors, RowNumbers rows) const {
   MatrixXd z(std::ssize(rows), std::ssize(regressors));
   const double* x = sample->series.values.data();
+  // In a long series, looking up the time of a sorted row would be one more miss of the cache.
+  const bool gapless = !times.empty() && times.back() - times.front() == times.size() - 1;
+  const auto time_of = [&](Index row) { return gapless ? times.front() + row : times[row]; };
   for (Index j = 0; const Regressor& regressor : regressors) {
     const int index = regressor.index;
     const auto fill = [&](auto value_at) {
-      for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(Index{times[rows[i]]});
+      for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(time_of(rows[i]));
     };
     if (regressor.kind == Regressor::constant) {
       z.col(j).setOnes();
