@@ -84,12 +84,12 @@ def against(folder: str | None) -> None:
             package._core.force_instruction_set(name)
         call = ours(series(n), order, resamples)
         then, now = median_times(
-            partial(other.suplm_test, *call.args, **call.keywords), call, rounds=9 if n < 1e5 else 3
+            partial(other.suplm_test, *call.args, **call.keywords), call, rounds=15 if n < 1e6 else 3
         )
         _core.force_instruction_set(SETS[0])
         return f"{then / now:.2f}"
 
-    cases = [*CASES, (100_000, 2, 192), (1_000_000, 2, 96)]
+    cases = [*CASES, (100_000, 2, 192), (1_000_000, 2, 192)]
     rows = ([*case, *(gain(name, *case) for name in SETS[:2])] for case in cases)
     print_table("Times faster than the other build", ["n", "order", "resamples", *SETS[:2]], rows)
 

@@ -8,9 +8,9 @@
 
 namespace tarma::detail {
 
-double rough_quantile(std::span<const double> x, double share) {
+double rough_quantile(std::span<const double> x, double share, std::size_t most) {
   std::vector<double> sample;
-  const std::size_t step = x.size() / 1024 + 1;
+  const std::size_t step = x.size() / most + 1;
   sample.reserve(x.size() / step + 1);
   for (std::size_t i = 0; i < x.size(); i += std::isnan(x[i]) ? 1 : step) {
     if (!std::isnan(x[i])) sample.push_back(x[i]);

@@ -28,7 +28,7 @@ struct Standardised {
   double scale = 1.0;
 };
 
-/// Of up to about 1,000 evenly spread values that are not missing. At least one must be observed.
-double rough_quantile(std::span<const double> x, double share);
+/// Of up to `most` evenly spread values that are not missing. At least one must be observed.
+double rough_quantile(std::span<const double> x, double share, std::size_t most = 1024);
 
 }  // namespace tarma::detail

@@ -48,6 +48,17 @@ void lap(StageClock& clock, Stage stage);
 
 struct GeneralJob;
 
+/// Equal ranges of the threshold variable, which together should enclose the window of any
+/// resample.
+struct BucketPlan {
+  static constexpr int most_lags = 4;
+
+  double low;
+  double width;  ///< Of each.
+  int count;
+  const Index* starts;  ///< The rows that the buckets before each have room for, and then all.
+};
+
 /// One bootstrap. In the plain design, row i is time start + i.
 struct ResampleJob {
   const double* series;  ///< Standardised. The recursion reads only the first `start` values.
@@ -70,6 +81,7 @@ struct ResampleJob {
   /// Null for the plain design: consecutive lags, no gaps, and every term switching. Otherwise
   /// `series` has every time, and `start`, `order` and `coefficients` are not read.
   const GeneralJob* general;
+  const BucketPlan* buckets;  ///< Null unless a long plain bootstrap is better done by buckets.
 };
 
 /// One coefficient of a fit.

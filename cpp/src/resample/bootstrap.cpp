@@ -1,5 +1,6 @@
 #include "resample/bootstrap.hpp"
 
+#include "resample/bucket_plan.hpp"
 #include "resample/general_job.hpp"
 #include "resample/plain_job.hpp"
 
@@ -53,6 +54,7 @@ std::vector<double> bootstrap_statistics(const BootstrapPlan& plan, const TestOp
   const Stopping stopping{options.n_resamples, options.stop_after, bar};
   if (is_plain(plan, options)) {
     const PlainJobData data(plan, orders, job);
+    const BucketPlanData buckets(job);
     return run_resamples(job, stopping, execution);
   }
   const GeneralJobData data(plan, options.bootstrap == Bootstrap::rank, job);

@@ -108,11 +108,10 @@ void recurse(Size size, const double* coefficients, Lanes* __restrict x, Index c
   for (int lag = 0; lag <= order; ++lag) moments.products[lag] += products[lag];
 }
 
-/// Fills the rows of `series`, whose first job.start values are already there. The moments live in
-/// the arena.
-template <class Size>
-Moments generate(const ResampleJob& job, Size order, Streams& streams, const LaneSeries& series,
-                 Arena& arena) {
+/// Calls keep(x, row, count) with each block of new values x[0, count), which follow their lags and
+/// are padded to an even count. The moments live in the arena.
+template <class Size, class Keep>
+Moments generate(const ResampleJob& job, Size order, Streams& streams, Arena& arena, Keep keep) {
   Moments moments{Lanes{}, make_vector(order + 1, arena), arena.take(order)};
   Arena scratch = arena;
   Lanes* x = scratch.take(order + generation_block) + order;
@@ -125,14 +124,23 @@ Moments generate(const ResampleJob& job, Size order, Streams& streams, const Lan
     draw_innovations(job, streams, row, count, x);
     end_stage(job, Stage::draw);
     recurse(order, job.coefficients, x, count, moments, scratch);
-    const Offsets starts = series.starts;
-    double* out = series.values + job.start + row;
-    for (Index t = 0; t < count; t += 2) store_pair(out + t, starts, {x[t], x[t + 1]});
+    keep(x, row, count);
     for (int lag = order; lag > 0; --lag) x[-lag] = x[count - lag];
     end_stage(job, Stage::recursion);
   }
   for (int j = 0; j < order; ++j) moments.latest[j] = x[-1 - j];
   return moments;
+}
+
+/// Fills the rows of `series`, whose first job.start values are already there.
+template <class Size>
+Moments generate_series(const ResampleJob& job, Size order, Streams& streams,
+                        const LaneSeries& series, Arena& arena) {
+  return generate(job, order, streams, arena, [&](const Lanes* x, Index row, Index count) {
+    const Offsets starts = series.starts;
+    double* out = series.values + job.start + row;
+    for (Index t = 0; t < count; t += 2) store_pair(out + t, starts, {x[t], x[t + 1]});
+  });
 }
 
 }  // namespace tarma::detail::inline TARMA_WIDTH

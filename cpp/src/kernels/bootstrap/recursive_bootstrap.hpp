@@ -26,7 +26,7 @@ class RecursiveBootstrap {
   Lanes run(Streams& streams, Arena arena) {
     const int order = job_.order;
     const Moments moments = with_size<0, 12>(
-        order, [&](auto size) { return generate(job_, size, streams, series_, arena); });
+        order, [&](auto size) { return generate_series(job_, size, streams, series_, arena); });
     clear_overflowed(moments.products[0]);
 
     Lanes* gram = arena.take(triangle_size(order + 2));

@@ -179,6 +179,17 @@ TARMA_INLINE unsigned lane_bits(Mask mask) {
 
 TARMA_INLINE bool any(Mask mask) { return lane_bits(mask) != 0; }
 
+/// The place of the lowest bit that is set. There must be one.
+TARMA_INLINE int lowest_bit(std::uint64_t bits) {
+#if defined(__GNUC__) || defined(__clang__)
+  return __builtin_ctzll(bits);
+#else
+  int place = 0;
+  while ((bits >> place & 1) == 0) ++place;
+  return place;
+#endif
+}
+
 TARMA_INLINE Lanes reciprocal(Lanes a) {
 #if TARMA_LANES == 8
   // Two Newton steps take 14 bits to full precision in a quarter of the time of a division.

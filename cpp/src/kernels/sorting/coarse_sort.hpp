@@ -163,7 +163,7 @@ class CoarseSort {
       unsigned lanes = self.alike(position);
       if (position >= window.last) lanes = open &= lanes;
       for (; lanes != 0; lanes &= lanes - 1) {
-        const int l = __builtin_ctz(lanes);
+        const int l = lowest_bit(lanes);
         const std::uint32_t moving = order_[position].at[l];
         Index place = position;
         for (; place > 0 && values_[order_[place - 1].at[l]] > values_[moving]; --place) {

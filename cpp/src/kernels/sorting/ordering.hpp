@@ -32,18 +32,25 @@ class LaneOrdering {
   [[nodiscard]] Lanes* marks() const { return keys_; }
 
   /// Sorts by each lane's own values, which begin at time `first_time`. They must be finite.
-  /// Given a range it tries a quicker sort first, which many ties defeat.
-  Window sort(Index first_time, Window trimmed, [[maybe_unused]] const KeyRange* range) {
+  /// Given a range it tries a quicker sort first, which many ties defeat. Returns whether the
+  /// window may hold ties.
+  bool put_in_order(Index first_time, Window window, [[maybe_unused]] const KeyRange* range) {
     const double* values = series_.values + first_time;
-    Sorted sorted = Sorted::no;
 #if TARMA_LANES > 1
-    if (range != nullptr)
-      sorted = CoarseSort(values, series_.starts, rows_, keys_, order_).run(trimmed, *range);
+    if (range != nullptr) {
+      const Sorted sorted =
+          CoarseSort(values, series_.starts, rows_, keys_, order_).run(window, *range);
+      if (sorted != Sorted::no) return sorted == Sorted::with_ties;
+    }
 #endif
-    const bool tied = sorted != Sorted::no       ? sorted == Sorted::with_ties
-                      : rows_ <= longest_network ? sort_together(values, trimmed)
-                                                 : sort_separately(values, trimmed);
-    if (tied) {
+    return rows_ <= longest_network ? sort_together(values, window)
+                                    : sort_separately(values, window);
+  }
+
+  /// The same, and marks the candidates. Returns the sizes marked.
+  Window sort(Index first_time, Window trimmed, const KeyRange* range) {
+    if (put_in_order(first_time, trimmed, range)) {
+      const double* values = series_.values + first_time;
       return mark_candidates([&](Index i) { return load_pair(values, order_[i]).first; }, rows_,
                              trimmed, keys_);
     }
