@@ -69,10 +69,11 @@ class Buckets {
     for (Index word = 0; word * rows_in_word < count; ++word) {
       for (std::uint64_t left = filed[word]; left != 0; left &= left - 1) {
         const Index i = 64 * word + lowest_bit(left);
-        double* to = values + ends[lists[i]];
-        ends[lists[i]] += Lags + 1;
+        const std::uint32_t end = ends[lists[i]];
+        ends[lists[i]] = end + Lags + 1;
+        double* to = values + end;
         for (int j = 0; j <= Lags; ++j) to[j] = from[i + j * lane_count];
-        prefetch(to + 16);  // these are too many streams for the processor to follow
+        prefetch_near(to + 12);  // these are too many streams for the processor to follow
       }
     }
   }
@@ -118,6 +119,19 @@ class Buckets {
   [[nodiscard]] NeighbourRows rows(const Lanes* coefficients) const {
     return {values_ + job_.order, order_, coefficients};
   }
+
+  /// Asks for the rows of the next bucket one at a time, so that they arrive during other work.
+  struct LookAhead {
+    const double* row;
+    Index lane_stride;
+
+    TARMA_INLINE void request(int lags) {
+      for (int l = 0; l < lane_count; ++l) prefetch(row + l * lane_stride);
+      row += lags + 1;
+    }
+  };
+  [[nodiscard]] LookAhead look_ahead() const { return {values_ + start(next_, 0), start(0, 1)}; }
+
   /// Whether the buckets sorted so far may hold ties.
   [[nodiscard]] bool tied() const { return tied_; }
 

@@ -19,10 +19,15 @@ struct RowsInBuckets {
 
   template <class Size, class Visit>
   TARMA_INLINE void visit(Size p, Index begin, Index end, Monitor& monitor, Visit on_row) {
-    while (begin < end) {
+    while (begin < end && !buckets.tied()) {
       const Index sorted = buckets.sort_until(begin + 1, arena);
       const Index stop = sorted < end ? sorted : end;
-      buckets.rows(coefficients).visit(p, begin, stop, monitor, on_row);
+      Buckets::LookAhead ahead = buckets.look_ahead();
+      const auto looking_ahead = [&](Index size, auto row) TARMA_INLINE_LAMBDA {
+        ahead.request(p);
+        on_row(size, row);
+      };
+      buckets.rows(coefficients).visit(p, begin, stop, monitor, looking_ahead);
       end_stage(job, Stage::scan);
       begin = stop;
     }

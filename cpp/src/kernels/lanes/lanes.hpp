@@ -59,10 +59,12 @@ inline constexpr int lane_count = TARMA_LANES;
 #if TARMA_LANES == 1
 using Lanes = double;
 using Bits = std::uint64_t;
+using Words = std::uint32_t;
 using Mask = bool;
 #else
 using Lanes = double __attribute__((vector_size(8 * TARMA_LANES)));
 using Bits = std::uint64_t __attribute__((vector_size(8 * TARMA_LANES)));
+using Words = std::uint32_t __attribute__((vector_size(4 * TARMA_LANES)));
 using Mask = decltype(Lanes{} < Lanes{});
 #endif
 
@@ -245,9 +247,9 @@ TARMA_INLINE Halves halves(Bits a) {
   return {reinterpret<Offsets>(_mm256_castsi256_si128(parted)),
           reinterpret<Offsets>(_mm256_extracti128_si256(parted, 1))};
 #elif TARMA_LANES == 2
-  using Words = std::uint32_t __attribute__((vector_size(16)));
-  const auto words = Words(a);
-  return reinterpret<Halves>(Words{words[0], words[2], words[1], words[3]});
+  using Four = std::uint32_t __attribute__((vector_size(16)));
+  const auto words = Four(a);
+  return reinterpret<Halves>(Four{words[0], words[2], words[1], words[3]});
 #else
   return {{{static_cast<std::uint32_t>(a)}}, {{static_cast<std::uint32_t>(a >> 32)}}};
 #endif
@@ -321,6 +323,13 @@ TARMA_INLINE void store_pair(double* base, const Offsets& offsets, Pair pair) {
     base[at[i]] = lane(pair.first, i);
     base[at[i] + 1] = lane(pair.second, i);
   }
+#endif
+}
+
+/// Into the first level of the cache.
+TARMA_INLINE void prefetch_near([[maybe_unused]] const void* address) {
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
 #endif
 }
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/interface.hpp"
+#include "kernels/lanes/lanes.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -14,12 +14,6 @@ using Row = std::uint32_t;
 using Item = std::uint64_t;  // a coarse key in the high half, and the row in the low half
 
 constexpr int deepest_level = 6;
-
-void fetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__) || defined(__clang__)
-  __builtin_prefetch(address);
-#endif
-}
 
 /// Turns the values between `low` and `high` into whole numbers of a few digits.
 struct Keys {
@@ -100,7 +94,7 @@ class RadixSorter {
         const Item digits = item >> shift;
         const Row place = starts[digits & mask]++;
         to[place] = item;
-        fetch(to + place + 8);  // these are too many streams for the processor to follow
+        prefetch_near(to + place + 8);  // these are too many streams for the processor to follow
         if (!is_last) ++next[digits >> bits & mask];
       }
       std::swap(from, to);
@@ -123,8 +117,8 @@ class RadixSorter {
       Index first = last;
       while (first > 0 && spare[first - 1] + 1 == spare[first]) --first;
       if (first >= 8) {
-        fetch(values_ + rows[spare[first - 8] - 1]);
-        fetch(values_ + rows[spare[first - 8]]);
+        prefetch_near(values_ + rows[spare[first - 8] - 1]);
+        prefetch_near(values_ + rows[spare[first - 8]]);
       }
       // Going backwards, the run's own part of `spare` lies past the list entries still needed.
       const auto begin = static_cast<Index>(spare[first]) - 1;
