@@ -17,18 +17,11 @@ TARMA_INLINE Lanes regime_ssr(int k, const PartitionJob& job, Lanes size,
   const Lanes if_dependent = all(job.drop_dependent ? 0.0 : INFINITY);
   TARMA_UNROLL
   for (int i = 0; i < k; ++i) {
-    const Lanes* pivot_row = left + packed(side, i, 0);
+    const Lanes pivot = left[packed(side, i, i)];
     const Mask independent =
-        pivot_row[i] > max(rank_tolerance * gram[packed(side, i, i)], size * job.rounding[i]);
+        pivot > max(rank_tolerance * gram[packed(side, i, i)], size * job.rounding[i]);
     penalty = select(independent, penalty, if_dependent);
-    const Lanes inverse = select(independent, reciprocal(pivot_row[i]), Lanes{});
-    TARMA_UNROLL
-    for (int j = i + 1; j < side; ++j) {
-      const Lanes multiplier = pivot_row[j] * inverse;
-      Lanes* row = left + packed(side, j, 0);
-      TARMA_UNROLL
-      for (int c = j; c < side; ++c) row[c] -= multiplier * pivot_row[c];
-    }
+    eliminate(side, i, select(independent, reciprocal(pivot), Lanes{}), left);
   }
   return max(left[packed(side, k, k)], Lanes{}) + penalty;
 }

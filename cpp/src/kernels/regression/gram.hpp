@@ -38,34 +38,52 @@ struct Factorised {
   Mask comfortable;  ///< Where A is far enough from singular for update_factor.
 };
 
+/// One step of Gaussian elimination on a packed triangle: the rows below pivot i lose their
+/// multiples of its row, which is left holding those multiples. `inverse` is 1 over the pivot, or 0
+/// to skip it.
+TARMA_INLINE void eliminate(int side, int i, Lanes inverse, Lanes* __restrict triangle) {
+  Lanes* pivot_row = triangle + packed(side, i, 0);
+  pivot_row[i] = inverse;
+  int j = i + 1;
+  TARMA_UNROLL
+  for (; j + 1 < side; j += 2) {  // two rows at a time share their reading of the pivot's
+    const Lanes first = pivot_row[j] * inverse;
+    const Lanes second = pivot_row[j + 1] * inverse;
+    Lanes* row = triangle + packed(side, j, 0);
+    Lanes* next_row = triangle + packed(side, j + 1, 0);
+    row[j] -= first * pivot_row[j];
+    TARMA_UNROLL
+    for (int c = j + 1; c < side; ++c) {
+      const Lanes above = pivot_row[c];
+      row[c] -= first * above;
+      next_row[c] -= second * above;
+    }
+    pivot_row[j] = first;
+    pivot_row[j + 1] = second;
+  }
+  if (j < side) {
+    const Lanes last = pivot_row[j] * inverse;
+    triangle[packed(side, j, j)] -= last * pivot_row[j];
+    pivot_row[j] = last;
+  }
+}
+
 /// `factor` may not be `gram`.
 TARMA_INLINE Factorised factorise(int k, const Lanes* __restrict gram, Lanes* __restrict factor) {
   constexpr double comfort = 1e-6;
   const int side = k + 1;
-  TARMA_UNROLL
-  for (int i = 0; i < side; ++i) {
-    TARMA_UNROLL
-    for (int j = i; j < side; ++j) factor[packed(side, i, j)] = gram[packed(side, i, j)];
-  }
+  TARMA_UNROLL_FULLY
+  for (int i = 0; i < triangle_size(side); ++i) factor[i] = gram[i];
   factor[packed(side, k, k)] = Lanes{};
   Lanes rank_margin = all(1.0);
   Lanes comfort_margin = all(1.0);
   TARMA_UNROLL
   for (int i = 0; i < k; ++i) {
-    Lanes* pivot_row = factor + packed(side, i, 0);
+    const Lanes* pivot_row = factor + packed(side, i, 0);
     const Lanes squares = gram[packed(side, i, i)];
     rank_margin = min(rank_margin, pivot_row[i] - rank_tolerance * squares);
     comfort_margin = min(comfort_margin, pivot_row[i] - comfort * squares);
-    const Lanes inverse = reciprocal(pivot_row[i]);
-    pivot_row[i] = inverse;
-    TARMA_UNROLL
-    for (int j = i + 1; j < side; ++j) {
-      const Lanes multiplier = pivot_row[j] * inverse;
-      Lanes* row = factor + packed(side, j, 0);
-      TARMA_UNROLL
-      for (int c = j; c < side; ++c) row[c] -= multiplier * pivot_row[c];
-      pivot_row[j] = multiplier;
-    }
+    eliminate(side, i, reciprocal(pivot_row[i]), factor);
   }
   return {select(rank_margin > 0.0, -factor[packed(side, k, k)], not_a_number()),
           comfort_margin > 0.0};

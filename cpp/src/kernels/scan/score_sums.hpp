@@ -44,17 +44,30 @@ class ScoreSums {
     TARMA_UNROLL
     for (int i = 0; i < k; ++i) u[i] = row.share[i];
     Lanes overlap{};
-    for (int c = 0; c < null_regressors_; ++c, a_sums += k, b_sums += k) {
-      const Lanes a = row.a[c * Stride];
-      const Lanes b = Robust ? row.b[c * Stride] : a;
-      overlap += a * b;
-      TARMA_UNROLL
-      for (int i = 0; i < k; ++i) {
-        u[i] -= Robust ? a_sums[i] * b + b_sums[i] * a : a_sums[i] * a;
-        a_sums[i] += s[i] * a;
-        if (Robust) b_sums[i] += s[i] * b;
+    // Columns of A and B go two at a time, so that u is read and written half as often.
+    const auto take_columns = [&](int first, auto count) TARMA_INLINE_LAMBDA {
+      Lanes a[2];
+      Lanes b[2];
+      for (int c = 0; c < count; ++c) {
+        a[c] = row.a[(first + c) * Stride];
+        b[c] = Robust ? row.b[(first + c) * Stride] : a[c];
+        overlap += a[c] * b[c];
       }
-    }
+      for (int i = 0; i < k; ++i) {
+        const Lanes tested = s[i];
+        Lanes left = u[i];
+        for (int c = 0; c < count; ++c, ++a_sums, ++b_sums) {
+          left -= *a_sums * b[c];
+          *a_sums += tested * a[c];
+          if (!Robust) continue;
+          left -= *b_sums * a[c];
+          *b_sums += tested * b[c];
+        }
+        u[i] = left;
+      }
+    };
+    for (int c = 0; c + 1 < null_regressors_; c += 2) take_columns(c, Fixed<2>{});
+    if (null_regressors_ % 2 == 1) take_columns(null_regressors_ - 1, Fixed<1>{});
     if (!Robust) overlap *= 0.5;
     TARMA_UNROLL
     for (int i = 0; i < k; ++i) u[i] -= overlap * s[i];
@@ -62,7 +75,7 @@ class ScoreSums {
     for (int i = 0; i < k; ++i) {
       Lanes* out = &system_[packed(k + 1, i, 0)];
       TARMA_UNROLL
-      for (int j = i; j < k; ++j) out[j] += s[i] * u[j] + u[i] * s[j];
+      for (int j = i; j < k; ++j) out[j] = out[j] + s[i] * u[j] + u[i] * s[j];
       out[k] += s[i] * row.residual;
       subtracted_[i] += 2.0 * s[i] * row.share[i];
     }
@@ -125,13 +138,9 @@ class ScoreSums {
     const int k = k_;
     for (int i = 0; i < triangle_size(k + 1); ++i) factor_[i] = system_[i];
     for (int i = 0; i < k; ++i) {
-      const Lanes* pivot_row = &factor_[packed(k + 1, i, 0)];
-      const Mask counts = pivot_row[i] > rank_tolerance * subtracted_[i];
-      const Lanes inverse = select(counts, 1.0 / pivot_row[i], Lanes{});
-      for (int j = i + 1; j <= k; ++j) {
-        for (int c = j; c <= k; ++c)
-          factor_[packed(k + 1, j, c)] -= pivot_row[j] * inverse * pivot_row[c];
-      }
+      const Lanes pivot = factor_[packed(k + 1, i, i)];
+      const Mask counts = pivot > rank_tolerance * subtracted_[i];
+      eliminate(k + 1, i, select(counts, 1.0 / pivot, Lanes{}), factor_);
     }
     return -factor_[packed(k + 1, k, k)];
   }
