@@ -94,7 +94,7 @@ class OnePass {
       const Lanes squares = total(i + 1, i + 1);
       const Lanes ratio = squares * factor[packed(p_ + 1, i, i)];
       clear =
-          both(both(clear, both(ratio > 0.0, ratio < 2e4)), both(squares > 1e-20, squares < 1e20));
+          both(both(clear, both(ratio > 0.0, ratio < 2e4)), both(squares > 1e-30, squares < 1e30));
     }
     return !any(negate(clear));
   }
@@ -120,12 +120,12 @@ class OnePass {
             c[0] * c[3] - c[1] * c[1]};
   }
 
-  /// That closed form is compared as a fraction, so that the loop waits for no division.
+  /// That closed form, with one division for both regimes.
   Supremum by_formula(Regime lower, Window window) {
     Regime edge(p_, arena_);
     fit(lower, false, window.first, edge);
     if (!is_clear(edge.products)) return {Lanes{}, false};
-    Fraction largest{all(-1.0), Lanes{}};
+    Lanes largest = all(-INFINITY);
     const Sizes sizes = sizes_;
     const Index count = count_;
     const auto measure = [&](Index size) TARMA_INLINE_LAMBDA {
@@ -139,11 +139,8 @@ class OnePass {
       }
       const Lanes means =
           lower.sums[p_] * lower.sums[p_] * (shares[0] + shares[1]) + sizes.mark(size);
-      const Lanes below = slopes[0].below * slopes[1].below;
-      const Lanes above =
-          slopes[0].above * slopes[1].below + slopes[1].above * slopes[0].below + means * below;
-      const Mask larger = above * largest.below > largest.above * below;
-      largest = {select(larger, above, largest.above), select(larger, below, largest.below)};
+      const Lanes above = slopes[0].above * slopes[1].below + slopes[1].above * slopes[0].below;
+      largest = max(means + above / (slopes[0].below * slopes[1].below), largest);
     };
     measure(window.first);
     rows_.visit(p_, window.first, window.last, monitor_,
@@ -152,7 +149,7 @@ class OnePass {
                   measure(size);
                 });
     fit(lower, true, count - window.last, edge);
-    return {largest.above / largest.below, is_clear(edge.products)};
+    return {largest, is_clear(edge.products)};
   }
 
   /// Moves a row into a regime or out of it, by Gentleman's rotations on centred values. `step` is
