@@ -67,8 +67,10 @@ double GrowingRegime::squares_along(Index column, Index count) const {
 void GrowingRegime::take_root(Index first) {
   const Index side = lower_.rows() - first;
   remainder_.resize(side, side);
-  for (Index j = 0; j < side; ++j)
-    remainder_.row(j) = std::sqrt(pivots_[first + j]) * lower_.col(first + j).tail(side);
+  for (Index i = 0; i < side; ++i) {
+    const double root = std::sqrt(pivots_[first + i]);
+    for (Index j = 0; j < side; ++j) remainder_(i, j) = root * lower_(first + j, first + i);
+  }
 }
 
 double GrowingRegime::least_pivot(Index column) const {

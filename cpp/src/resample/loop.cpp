@@ -25,7 +25,8 @@ class Resampler {
   void run(Index begin, Index end, double* statistics) {
     // Tasks long enough to hide their overhead, and many enough to end together.
     const Index shares = scratch_.workers() > 1 ? 16 : 1;
-    const Index batches = std::min(4096 / job_.rows, (end - begin) / (shares * width()));
+    const Index batches =
+        std::min(std::max<Index>(4096 / job_.rows, 8), (end - begin) / (shares * width()));
     const Index per_task = std::max<Index>(batches, 1) * kernels_.lanes;
     const auto resample = job_.general != nullptr ? kernels_.resample_general : kernels_.resample;
     parallel_for((end - begin + per_task - 1) / per_task, scratch_.workers(), execution_.monitor,

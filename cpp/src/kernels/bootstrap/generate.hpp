@@ -46,11 +46,11 @@ inline void draw_innovations(const ResampleJob& job, Streams& shared_streams, In
                              Index count, Lanes* __restrict out) {
   Streams streams = shared_streams;  // a local copy stays in registers
   const double* residuals = job.innovations + row;
+  const Index pairs = (count + 1) / 2;
   switch (job.draw) {
     case Draw::with_replacement: {
       const auto rows = static_cast<std::uint32_t>(job.rows);
       Halves picks[generation_block / 2];
-      const Index pairs = (count + 1) / 2;
       for (Index i = 0; i < pairs; ++i) picks[i] = both_below(streams.next(), rows);
       const double* from = job.innovations;
       if (rows > 65536) {  // too many for the cache, so ask for them all before the first is needed
@@ -73,11 +73,8 @@ inline void draw_innovations(const ResampleJob& job, Streams& shared_streams, In
       }
       break;
     case Draw::times_normal:
-      for (Index i = 0; i < count; i += 2) {
-        const Pair normals = streams.normals();
-        out[i] = residuals[i] * normals.first;
-        out[i + 1] = residuals[i + 1] * normals.second;
-      }
+      streams.normals(pairs, out);
+      for (Index i = 0; i < 2 * pairs; ++i) out[i] *= residuals[i];
       break;
   }
   shared_streams = streams;

@@ -6,10 +6,29 @@
 
 namespace tarma::detail::inline TARMA_WIDTH {
 
-/// The Gram matrix of (1, x[t-1], ..., x[t-order], x[t]) over the rows. `first_row` points into the
-/// observed values that precede the rows.
-inline void lagged_gram(int order, Index rows, const double* first_row, const Moments& moments,
-                        Lanes* gram) {
+/// Of a series that is already there, from its first row on. They live in the arena.
+template <class Size>
+Moments moments_of(Size size, const Lanes* x, Index rows, Arena& arena) {
+  const int order = size;
+  Moments moments{Lanes{}, arena.take(order + 1), arena.take(order)};
+  auto products = make_vector(successor(size), arena);
+  Lanes sum{};
+  for (Index t = 0; t < rows; ++t) {
+    sum += x[t];
+    TARMA_UNROLL_FULLY
+    for (int lag = 0; lag <= order; ++lag) products[lag] += x[t] * x[t - lag];
+  }
+  moments.sum = sum;
+  for (int lag = 0; lag <= order; ++lag) moments.products[lag] = products[lag];
+  for (int j = 0; j < order; ++j) moments.latest[j] = x[rows - 1 - j];
+  return moments;
+}
+
+/// The Gram matrix of (1, x[t-1], ..., x[t-order], x[t]) over the rows. The values that precede
+/// them lie before `first_row`, and may be the same in every lane.
+template <class Value>
+void lagged_gram(int order, Index rows, const Value* first_row, const Moments& moments,
+                 Lanes* gram) {
   const int side = order + 2;
   const auto entry = [&](int lag, int longer_lag) -> Lanes& {
     if (lag == 0) return gram[packed(side, longer_lag == 0 ? side - 1 : longer_lag, side - 1)];

@@ -14,6 +14,11 @@ TARMA_INLINE Lanes weighted_past(const GeneralJob& design, const Lanes* x, Index
   return sum;
 }
 
+/// Whether every time from the first row on is a row.
+inline bool is_gapless(const ResampleJob& job) {
+  return job.general->length - job.general->times[0] == job.rows;
+}
+
 class Generator {
  public:
   static std::size_t bytes(const ResampleJob& job) {
@@ -77,7 +82,7 @@ class Generator {
     if (model.n_regimes == 2) return recur_in<2>();
     const bool consecutive = model.n_lags > 0 && model.lags[model.n_lags - 1] == model.n_lags;
     if (!consecutive || design_.ma_order > 0) return recur_in<1>();
-    return with_size<1, 3>(model.n_lags, [&](auto order) {
+    return with_size<1, 12>(model.n_lags, [&](auto order) {
       if constexpr (is_fixed<decltype(order)>) return recur_in_registers(order);
       return recur_in<1>();
     });
@@ -100,6 +105,7 @@ class Generator {
       if (t != next_time) [[unlikely]]
         previous = x[t - 1];
       Lanes value = e[i] + offsets[i];
+      TARMA_UNROLL_FULLY
       for (int lag = Order; lag > 1; --lag) value += phi[lag - 1] * x[t - lag];
       x[t] = previous = value + phi[0] * previous;
       squares += previous * previous;

@@ -2,6 +2,7 @@
 // each lane.
 #pragma once
 
+#include "kernels/bootstrap/refit.hpp"
 #include "kernels/general/ranks.hpp"
 #include "kernels/general/threshold_order.hpp"
 
@@ -33,7 +34,7 @@ class LinearBootstrap {
         own_order_(job.rows, x_, arena, *job.monitor),
         threshold_order_(job, arena),
         time_offsets_(threshold_order_.time_offsets(x_.starts, arena)),
-        time_order_(arena.take<Offsets>(job.rows + 1)),
+        time_order_(arena.take<Offsets>(design_.length + 1)),
         rows_(sources(arena), job.rows, arena),
         tested_(arena.take<const Lanes*>(design_.n_tested)) {
     for (int j = 0; j < design_.n_tested; ++j) tested_[j] = column_of(j);
@@ -76,6 +77,12 @@ class LinearBootstrap {
   /// Otherwise the response is the series itself.
   [[nodiscard]] bool has_own_response() const {
     return design_.differenced || job_.fixed_regressors;
+  }
+
+  [[nodiscard]] bool has_only_consecutive_lags() const {
+    const int order = design_.n_lagged;
+    return design_.n_fixed == 1 && order > 0 && design_.lagged[order - 1].index == order &&
+           !has_own_response() && is_gapless(job_);
   }
 
   RowSources sources(Arena& arena) const {
@@ -126,6 +133,15 @@ class LinearBootstrap {
   const Lanes* gram(const Lanes* x, Arena& arena) const {
     const int side = rows_.size + 1;
     Lanes* products = make_triangle(side, arena);
+    if (has_only_consecutive_lags()) {
+      const Lanes* first_row = x + design_.times[0];
+      Arena scratch = arena;
+      const Moments moments = with_size<1, 12>(design_.n_lagged, [&](auto order) {
+        return moments_of(order, first_row, job_.rows, scratch);
+      });
+      lagged_gram(design_.n_lagged, job_.rows, first_row, moments, products);
+      return products;
+    }
     for (int j = 0; j < design_.n_fixed; ++j)
       products[packed(side, j, j)] = all(j == 0 ? static_cast<double>(job_.rows) : 1.0);
     auto* columns = arena.take<const Lanes*>(design_.n_lagged + 1);
@@ -191,8 +207,7 @@ class LinearBootstrap {
       return ranks_.order_rows(delay, time_order_);
     }
     // White noise repeats observed values to within rounding, which only the general way ties.
-    if (is_own_value && design_.n_lagged > 0 && !design_.differenced &&
-        design_.length - first == job_.rows) {
+    if (is_own_value && design_.n_lagged > 0 && !design_.differenced && is_gapless(job_)) {
       const KeyRange range = range_of(fit.gram[rows_.size], fit.squares, job_.rows);
       rows_.arrange(own_order_.order(), first, fit.coefficients);
       return {own_order_.sort(first - delay, job_.trimmed, &range), own_order_.marks()};

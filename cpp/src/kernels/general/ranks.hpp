@@ -23,8 +23,11 @@ class Ranks {
   /// Replaces the generated scores in the series, and returns its new values at every time.
   const Lanes* replace() {
     const RankJob ranks = job_.general->ranks;
-    const KeyRange range{Lanes{}, all(5.0)};
-    ordering_.sort(0, {1, ranks.count < length_ ? ranks.count : length_ - 1}, &range);
+    const KeyRange range{Lanes{}, all(3.2)};  // the scores are normal; few lie beyond
+    // Every score needs its place, and among very many the coarse keys leave too much to settle.
+    const bool is_crowded = length_ > 8192 && length_ <= longest_network;
+    ordering_.put_in_order(0, {1, ranks.count < length_ ? ranks.count : length_ - 1},
+                           is_crowded ? nullptr : &range);
     const Offsets* order = ordering_.order();
     const Offsets starts = series_.starts;
     double* values = series_.values;
@@ -42,8 +45,29 @@ class Ranks {
   }
 
   /// The times are in order already, so those that set a row's regime need only be picked out.
-  /// `out` gets their offsets, which lie `delay` before the rows', and has room for one more.
-  Marked order_rows(int delay, Offsets* __restrict out) const {
+  /// `out` gets their offsets, which lie `delay` before the rows', and has room for every time.
+  Marked order_rows(int delay, Offsets* out) const {
+    const Index spare = length_ - job_.rows;  // times that set no row's regime
+    if (is_gapless(job_) && job_.general->ranks.count == length_ && spare > 0 &&
+        spare <= lane_count) {
+      for (Index i = 0; i < spare; ++i) {
+        const Index time = i < spare - delay ? i : job_.rows + i;
+        leave_out(time, i == 0 ? ordering_.order() : out, length_ - i, out);
+      }
+    } else {
+      pick_rows(delay, out);
+    }
+    Lanes* marks = ordering_.marks();
+    if (job_.general->has_ties) {
+      const auto value_at = [&](Index i) { return load_pair(series_.values, out[i]).first; };
+      return {mark_candidates(value_at, job_.rows, job_.trimmed, marks), marks};
+    }
+    for (Index i = 0; i <= job_.trimmed.last - job_.trimmed.first; ++i) marks[i] = Lanes{};
+    return {job_.trimmed, marks};
+  }
+
+ private:
+  void pick_rows(int delay, Offsets* __restrict out) const {
     const RankJob ranks = job_.general->ranks;
     const Offsets* order = ordering_.order();
     for (int l = 0; l < lane_count; ++l) {
@@ -56,16 +80,20 @@ class Ranks {
         kept += is_row[place - start];
       }
     }
-    Lanes* marks = ordering_.marks();
-    if (job_.general->has_ties) {
-      const auto value_at = [&](Index i) { return load_pair(series_.values, out[i]).first; };
-      return {mark_candidates(value_at, job_.rows, job_.trimmed, marks), marks};
-    }
-    for (Index i = 0; i <= job_.trimmed.last - job_.trimmed.first; ++i) marks[i] = Lanes{};
-    return {job_.trimmed, marks};
   }
 
- private:
+  /// Copies an order of `count` times without one of them. For a few, this is quicker, since it
+  /// works on all lanes at once.
+  void leave_out(Index time, const Offsets* in, Index count, Offsets* out) const {
+    const Words unwanted = reinterpret<Words>(series_.starts) + static_cast<std::uint32_t>(time);
+    auto passed = Words{} != Words{};
+    for (Index i = 0; i + 1 < count; ++i) {
+      const auto here = reinterpret<Words>(in[i]);
+      passed |= here == unwanted;
+      out[i] = reinterpret<Offsets>(passed ? reinterpret<Words>(in[i + 1]) : here);
+    }
+  }
+
   const ResampleJob& job_;
   LaneSeries series_;
   Index length_;

@@ -54,18 +54,35 @@ class Streams {
 
   /// Two independent standard normals, by Box and Muller's method.
   TARMA_INLINE Pair normals() {
-    const Lanes uniform = 2.0 - one_plus_fraction(next() >> 12);  // in (0, 1]
-    const Lanes radius = sqrt(-2.0 * log(uniform));
-    // An angle in the first quadrant and two random signs give an angle on the whole circle.
-    const Bits bits = next();
+    const Lanes squared = squared_radius(next());
+    return on_circle(squared, next());
+  }
+
+  /// The same for `pairs` in turn. Short loops let the processor overlap their long chains.
+  TARMA_INLINE void normals(Index pairs, Lanes* __restrict out) {
+    for (Index i = 0; i < 2 * pairs; ++i) out[i] = reinterpret<Lanes>(next());
+    for (Index i = 0; i < 2 * pairs; i += 2) out[i] = squared_radius(reinterpret<Bits>(out[i]));
+    for (Index i = 0; i < 2 * pairs; i += 2) {
+      const Pair pair = on_circle(out[i], reinterpret<Bits>(out[i + 1]));
+      out[i] = pair.first;
+      out[i + 1] = pair.second;
+    }
+  }
+
+ private:
+  static TARMA_INLINE Lanes squared_radius(Bits bits) {
+    return -2.0 * log(2.0 - one_plus_fraction(bits >> 12));  // of a uniform in (0, 1]
+  }
+
+  /// An angle in the first quadrant and two random signs give an angle on the whole circle.
+  static TARMA_INLINE Pair on_circle(Lanes squared, Bits bits) {
+    const Lanes scale = sqrt(squared) * 0.7071067811865476;
     const Pair centred =
         cos_sin((one_plus_fraction(bits & mantissa_mask) - 1.5) * 1.5707963267948966);
-    const Lanes scale = radius * 0.7071067811865476;
     return {with_sign(scale * (centred.first - centred.second), bits),
             with_sign(scale * (centred.first + centred.second), bits << 1)};
   }
 
- private:
   static TARMA_INLINE Bits rotate(Bits bits, int by) { return (bits << by) | (bits >> (64 - by)); }
 
   Bits state_[4];

@@ -124,9 +124,9 @@ class CoarseSort {
     const Bits both_starts = starts | starts << 32;
     const std::uint64_t both_rows = row_mask_ | row_mask_ << 32;
     for (Index i = 0; i < self.count_; ++i) {
-      const Halves rows = halves((bits(self.keys_[i]) & both_rows) + both_starts);
-      self.order_[self.count_ - 1 - i] = rows.low;
-      self.order_[self.count_ + i] = rows.high;
+      const Bits rows = (bits(self.keys_[i]) & both_rows) + both_starts;
+      self.order_[self.count_ - 1 - i] = halves(rows).low;
+      self.order_[self.count_ + i] = halves(rows).high;
     }
   }
 
