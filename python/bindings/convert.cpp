@@ -102,7 +102,7 @@ py::dict from_test_result(TestResult&& result) {
   field("n_lost") = result.n_lost;
   field("stopped") = result.stopped;
   field("on_boundary") = result.on_boundary;
-  field("_searched") = result.searched;
+  field("_searched") = result.searched_;
   if (result.from_above) field("_from_above") = true;
   if (result.two_regime_null) field("_two_regime_null") = from_model(*result.two_regime_null);
   if (!result.null_covariates.empty()) field("_null_covariates") = result.null_covariates;

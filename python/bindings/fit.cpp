@@ -25,7 +25,8 @@ py::dict run_fit(const py::dict& series, const py::dict& settings, py::handle re
   result.higher_profiles.insert(result.higher_profiles.begin(), std::move(result.profile));
   for (SsrProfile& profile : result.higher_profiles) {
     profiles.append(py::make_tuple(to_array(std::move(profile.thresholds)),
-                                   to_array(std::move(profile.ssr)), profile.end, profile.skipped));
+                                   to_array(std::move(profile.ssr)), profile.end,
+                                   profile.skipped_));
   }
   py::dict fields;
   fields["model"] = from_model(result.model);
@@ -44,13 +45,13 @@ py::dict run_fit(const py::dict& series, const py::dict& settings, py::handle re
   fields["_row_times"] = integer_array(result.times);
   fields["_row_regimes"] = integer_array(result.regime);
   fields["_outlier_times"] = integer_array(result.outliers);
-  fields["_rows_lost"] = result.rows_lost;
+  fields["_rows_lost"] = result.n_lost;
   fields["_param_names"] = result.param_names;
   fields["_covariance"] = to_array(std::move(result.covariance));
   fields["_covariate_names"] = py::tuple(py::cast(result.covariate_names));
   fields["_covariate_effects"] = result.covariate_effects;
   fields["_by_time"] = result.by_time;
-  fields["_suspect"] = result.suspect;
+  fields["_suspect"] = result.suspect_;
   return fields;
 }
 

@@ -128,7 +128,7 @@ py::dict run_apply(py::handle fit, const py::dict& series, const std::string& mi
   fields["_row_times"] = integer_array(result.times);
   fields["_row_regimes"] = integer_array(result.regime);
   fields["_outlier_times"] = integer_array(result.outliers);
-  fields["_rows_lost"] = result.rows_lost;
+  fields["_rows_lost"] = result.n_lost;
   return fields;
 }
 

@@ -8,6 +8,7 @@ void tarma::bindings::bind_runtime(py::module_& module) {
   module.attr("MAX_LAG") = limits::lag;
   module.attr("MAX_DELAYS") = limits::delays;
   module.attr("MAX_SIMULATED") = limits::simulated_values;
+  module.attr("TIE_SHARE") = detail::tie_share;
 
   module.def("force_instruction_set", &detail::force_instruction_set);
   module.def("runtime_info", [] {

@@ -16,6 +16,7 @@ MAX_ORDER: int
 MAX_LAG: int
 MAX_DELAYS: int
 MAX_SIMULATED: int
+TIE_SHARE: float
 
 def runtime_info() -> _Fields: ...
 def force_instruction_set(name: str, /) -> None: ...

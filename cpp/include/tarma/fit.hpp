@@ -68,8 +68,8 @@ struct FitOptions {
 struct SsrProfile {
   std::vector<double> thresholds;  ///< Ascending.
   std::vector<double> ssr;
-  double end = 0.0;      ///< The next value of the threshold variable above the last candidate.
-  bool skipped = false;  ///< Whether some candidates within the trim were not usable.
+  double end = 0.0;       ///< The next value of the threshold variable above the last candidate.
+  bool skipped_ = false;  ///< Private: whether some candidates within the trim were not usable.
 };
 
 struct FitResult {
@@ -106,9 +106,8 @@ struct FitResult {
   std::vector<SsrProfile> higher_profiles{};
   /// With downweight, their positions in x. Rows that have one among their lags are left out.
   std::vector<std::int64_t> outliers{};
-  std::int64_t rows_lost = 0;  ///< To missing values.
-  /// If the search did not converge or is on the boundary: a value that may be to blame, in words.
-  std::string suspect{};
+  std::int64_t n_lost = 0;  ///< Rows that missing values cost.
+  std::string suspect_{};   ///< Private: a value that may have troubled the search, in words.
 };
 
 /// Minimises the sum of squared residuals over the coefficients, threshold and delay. The first

@@ -78,8 +78,8 @@ struct TestResult {
   std::uint64_t seed = 0;                  ///< Repeats the run.
   int df = 0;                              ///< Of the asymptotic law; 0 where that does not apply.
   std::int64_t n_lost = 0;                 ///< Rows that missing values cost.
-  /// The shares of the rows that the first and the last usable candidate leave in the lower regime.
-  std::pair<double, double> searched{};
+  /// Private: the lower regime's share of the rows at the first and the last usable candidate.
+  std::pair<double, double> searched_{};
   bool stopped = false;      ///< Whether `stop_after` ended the bootstrap.
   bool on_boundary = false;  ///< The null's MA terms ended at the edge of invertibility.
   /// Each covariate's name and coefficient under the null. `null_model` leaves them out.

@@ -6,6 +6,8 @@
 #include <random>
 #include <set>
 
+#include "support/limits.hpp"
+
 namespace tarma::detail {
 
 void check_range(const char* name, std::int64_t value, std::int64_t least, std::int64_t most) {

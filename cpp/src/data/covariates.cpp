@@ -6,6 +6,7 @@
 #include <set>
 
 #include "data/checks.hpp"
+#include "support/limits.hpp"
 
 namespace tarma::detail {
 namespace {

@@ -1,11 +1,10 @@
 // The options of a fit, checked and with their defaults resolved.
 #pragma once
 
-#include <tarma/limits.hpp>
-
 #include "data/candidates.hpp"
 #include "estimate/estimates.hpp"
 #include "estimate/growing_regime.hpp"
+#include "support/limits.hpp"
 
 namespace tarma::detail {
 

@@ -5,6 +5,7 @@
 
 #include "data/checks.hpp"
 #include "estimate/fit_plan.hpp"
+#include "support/limits.hpp"
 
 namespace tarma::detail {
 namespace {

@@ -6,6 +6,7 @@
 #include "data/checks.hpp"
 #include "data/suspects.hpp"
 #include "estimate/estimator.hpp"
+#include "support/limits.hpp"
 
 namespace tarma::detail {
 

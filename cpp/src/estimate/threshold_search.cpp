@@ -83,8 +83,8 @@ DelaySearch search_two(const FitPlan& plan, const Rows& rows, const Design& desi
                                             splits.upper(without_ma(design.regimes[1]))));
   DelaySearch search;
   if (profile.ssr.empty()) return search;
-  profile.skipped = std::ssize(profile.ssr) < std::ranges::count(candidates.marks, 0.0) ||
-                    is_narrowed(plan, design, rows.size());
+  profile.skipped_ = std::ssize(profile.ssr) < std::ranges::count(candidates.marks, 0.0) ||
+                     is_narrowed(plan, design, rows.size());
   if (!plan.given.empty()) profile.thresholds = plan.named_thresholds(q);
   if (plan.has_ma()) add_tarma(plan, rows, design, q, profile, search, monitor);
   const Index best = least(profile.ssr);
@@ -110,7 +110,7 @@ DelaySearch search_several(const FitPlan& plan, const Rows& rows, const Design& 
     search.ssr = partition.profiles[j][partition.chosen[j]];
     search.best.thresholds.push_back(candidates.threshold(partition.chosen[j]));
     search.profiles.push_back(usable_profile(candidates, std::move(partition.profiles[j])));
-    search.profiles[j].skipped =
+    search.profiles[j].skipped_ =
         partition.met_dependence[j] || is_narrowed(plan, design, rows.size());
   }
   return search;

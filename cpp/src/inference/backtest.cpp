@@ -6,6 +6,7 @@
 
 #include "data/checks.hpp"
 #include "kernels/lanes/random.hpp"
+#include "support/limits.hpp"
 #include "support/parallel.hpp"
 
 namespace tarma {

@@ -65,7 +65,7 @@ void report_rows(const FitPlan& plan, FittedModel& fit, FitResult& result) {
   const double scale = rows.sample->series.scale;
   const auto m = static_cast<double>(rows.size());
   result.nobs = rows.size();
-  result.rows_lost = rows.lost;
+  result.n_lost = rows.lost;
   result.times.assign(rows.times.begin(), rows.times.end());
   result.residuals.assign(fit.estimates.residuals.begin(), fit.estimates.residuals.end());
   for (double& residual : result.residuals) residual *= scale;
@@ -86,7 +86,7 @@ void report_search(FittedModel& fit, FitResult& result) {
   const Sample& sample = *fit.equation.rows.sample;
   result.converged = fit.search.converged && fit.estimates.converged;
   result.on_boundary = is_on_boundary(fit.equation.terms, fit.estimates.coefficients);
-  if (!result.converged || result.on_boundary) result.suspect = blame_suspect(sample.x);
+  if (!result.converged || result.on_boundary) result.suspect_ = blame_suspect(sample.x);
   for (SsrProfile& profile : fit.search.profiles) {
     for (double& ssr : profile.ssr) ssr *= sample.series.scale * sample.series.scale;
     (result.profile.ssr.empty() ? result.profile : result.higher_profiles.emplace_back()) =

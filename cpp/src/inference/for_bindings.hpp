@@ -1,6 +1,7 @@
 // All that the Python bindings use beside the public headers.
 #pragma once
 
+#include "data/candidates.hpp"
 #include "data/suspects.hpp"
 #include "inference/many_series.hpp"
 #include "kernels/dispatch.hpp"

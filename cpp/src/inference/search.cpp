@@ -98,8 +98,8 @@ Index record_path(SearchedVariable variable, const Candidates& candidates,
   Index best = -1;
   for (Index i = 0; i < candidates.size(); ++i) {
     if (!std::isfinite(path[i])) continue;
-    result.searched.second = static_cast<double>(candidates.window.first + i) / result.nobs;
-    if (result.lm_path.empty()) result.searched.first = result.searched.second;
+    result.searched_.second = static_cast<double>(candidates.window.first + i) / result.nobs;
+    if (result.lm_path.empty()) result.searched_.first = result.searched_.second;
     result.thresholds[result.lm_path.size()] = result.thresholds[i];
     result.lm_path.push_back(path[i]);
     if (best < 0 && path[i] >= statistic * (1.0 - equal_within)) {
@@ -111,7 +111,7 @@ Index record_path(SearchedVariable variable, const Candidates& candidates,
   if (result.from_above) {
     std::ranges::reverse(result.thresholds);
     std::ranges::reverse(result.lm_path);
-    result.searched = {1.0 - result.searched.second, 1.0 - result.searched.first};
+    result.searched_ = {1.0 - result.searched_.second, 1.0 - result.searched_.first};
   }
   return best;
 }

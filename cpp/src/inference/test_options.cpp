@@ -6,6 +6,7 @@
 #include "data/checks.hpp"
 #include "data/covariates.hpp"
 #include "inference/test_runner.hpp"
+#include "support/limits.hpp"
 
 namespace tarma::detail {
 namespace {

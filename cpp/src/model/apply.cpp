@@ -73,7 +73,7 @@ FitResult apply(const FitResult& fit, const Observations& data, const ApplyOptio
   blank.higher_profiles = {};
   blank.outliers = {};
   blank.ssr = 0.0;
-  blank.rows_lost = 0;
+  blank.n_lost = 0;
 
   Monitor monitor(options.progress);
   const FittedSeries series(blank, data, monitor);
@@ -89,7 +89,7 @@ FitResult apply(const FitResult& fit, const Observations& data, const ApplyOptio
       const auto is_missing = [&](int lag) { return std::isnan(data.x[t - lag]); };
       if (is_missing(0) || std::ranges::any_of(model.value_lags(), is_missing) ||
           !inputs.known(t - first)) {
-        ++result.rows_lost;
+        ++result.n_lost;
         path.observe(data.x[t], 0.0);
         return true;
       }

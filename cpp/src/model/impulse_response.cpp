@@ -8,6 +8,7 @@
 #include "kernels/lanes/storage.hpp"
 #include "model/coefficient_draws.hpp"
 #include "model/histories.hpp"
+#include "support/limits.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 

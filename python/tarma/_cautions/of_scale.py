@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .. import _core
 from .._input.numbers import Floats
 from .._input.series import Series
 from .caution import Caution
@@ -54,7 +55,7 @@ def low_counts(result: TestResult, series: Series) -> Iterator[Caution]:
         values = series.values[np.isfinite(series.values)]
         distinct = np.unique(values)
         # Differences of rounded data repeat only to within rounding noise.
-        distinct = distinct[np.diff(distinct, prepend=-np.inf) > 1e-9 * np.ptp(distinct)]
+        distinct = distinct[np.diff(distinct, prepend=-np.inf) > _core.TIE_SHARE * np.ptp(distinct)]
         if 3 * len(distinct) <= len(values):
             are_counts = distinct[0] >= 0 and (distinct == distinct.round()).all()
             what = "low counts, with only" if are_counts else "only"

@@ -85,7 +85,7 @@ class Rows:
 
     def regimes(self, times: Positions, bounds: Sequence[float]) -> Positions:
         # A value that ties with a threshold may have been rounded to just above it.
-        tie = 1e-9 * float(np.ptp(self.q[self.times[:: len(self.times) // 1000 + 1]]))
+        tie = _core.TIE_SHARE * float(np.ptp(self.q[self.times[:: len(self.times) // 1000 + 1]]))
         return np.searchsorted(
             np.add(bounds, -tie if self.result._from_above else tie), self.q[times]
         )
