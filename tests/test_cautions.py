@@ -173,6 +173,13 @@ def test_replicates_at_different_levels():
     assert "own_intercepts=True" in message(result, "shift")
 
 
+def test_a_numbered_replicate_is_called_one():
+    parts = {i: autoregression(i, 60) for i in (1, 2)}
+    parts[2][55] = -999
+    result = tarma.suplm_test(tarma.Replicates(parts), 1, **QUICK)
+    assert "at time 55 of replicate 2" in message(result, "missing-code")
+
+
 def test_arma_nulls_on_the_boundary_or_with_roots_that_cancel():
     noise = np.random.default_rng(0).normal(size=(20, 200))
     results = [tarma.suplm_test(np.diff(e), 0, ma=1, bootstrap=None) for e in noise]

@@ -122,6 +122,8 @@ def test_summaries():
     assert "when rain[t] crosses" in words(named)
     pooled = tarma.Replicates({"a": X, "b": RAIN})
     assert "238 from 2 replicates" in words(tarma.suplm_test(pooled, 1, **FEW))
+    assert "AR(12) with only the lags 1, 12" in words(tarma.suplm_test(X, [1, 12], **FEW))
+    assert "only" not in words(tarma.suplm_test(X, [1, 2], **FEW))
     held = tarma.suplm_test(X, 1, ma=1, switch=("const", "ar"), **FEW)
     assert "ARMA(1, 1)" in words(held)
     assert held.df == 2

@@ -73,7 +73,8 @@ def place(series: Series, position: int) -> str:
     label = label_at(series, position)
     if series.replicates is not None:
         name, time = label
-        return f"{_text(time) if series.labels is not None else f'time {time}'} of {name}"
+        when = _text(time) if series.labels is not None else f"time {time}"
+        return f"{when} of {name if isinstance(name, str) else f'replicate {name}'}"
     return f"position {label}" if series.labels is None else _text(label)
 
 

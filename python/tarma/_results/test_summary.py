@@ -45,6 +45,8 @@ def report(result: TestResult) -> Report:
 def _null(result: TestResult) -> str:
     order, ma = result._settings["order"], result._settings["ma"]
     model = f"ARMA({result.order}, {ma})" if ma else f"AR({result.order})"
+    if isinstance(order, tuple) and len(order) < result.order:
+        model += f" with only the lag{'s' * (len(order) > 1)} {', '.join(map(str, order))}"
     if result._kind == "unit-root":
         return f"a unit root: the changes are one linear {model}"
     if result._settings["n_regimes"][0] == 2:
