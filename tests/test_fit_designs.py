@@ -190,6 +190,20 @@ def test_names_and_labels(lynx):
     assert pickle.loads(pickle.dumps(fit)).to_dict() == fit.to_dict()
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_model_that_lost_its_covariates_warns_when_it_is_run(lynx):
+    fit = pickle.loads(pickle.dumps(tarma.fit(lynx, 2, trend=True)))
+    null = tarma.suplm_test(lynx, 2, season=4, bootstrap=None).null_model
+    for model in (fit.model, null):
+        with pytest.warns(UserWarning, match="leaves out") as caught:
+            model.simulate(5, rng=0)
+            model.skeleton(5)
+            tarma.power_study(model, 50, n_series=2, n_resamples=9, rng=0)
+        assert [warning.filename for warning in caught] == [__file__] * 3
+    assert tarma.fit(lynx, 2).model.simulate(5, rng=0).shape == (5,)
+    assert Model(null.lower).simulate(5, rng=0).shape == (5,)
+
+
 def test_a_fit_in_format_1_has_everything():
     old = pickle.loads((ROOT / "tests/stored/format-1.pickle").read_bytes())[0]["fit"]
     new = tarma.fit(old._values, 2, 1, delay=2)

@@ -135,6 +135,7 @@ def run_fit(series: Series, settings: FitSettings, progress: bool | None = False
         thresholds = (
             positions + series.skipped if series.labels is None else series.labels[positions]
         )
+    fields["model"]._fitted_beside(fields["_covariate_names"])
     fields["_covariate_effects"] = np.array(fields["_covariate_effects"])
     return FitResult(
         **fields,

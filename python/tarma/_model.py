@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from . import _core
 from ._input.numbers import Floats, as_array, as_floats, check_container
@@ -78,6 +79,7 @@ class Model:
     external: bool = False
     middle: Sequence[Regime] = field(default=(), kw_only=True)
     threshold_weights: Sequence[float] | None = field(default=None, kw_only=True)
+    _is_partial: ClassVar[bool] = False  # set on a model that was fitted beside covariates
 
     def __post_init__(self) -> None:
         if not (isinstance(self.lower, Regime) and isinstance(self.upper, Regime | None)):
@@ -141,6 +143,7 @@ class Model:
         >>> model.simulate(4, burn_in=0, innovations=np.zeros(4)).tolist()
         [1.0, -1.5, 0.25, -1.125]
         """
+        self._warn_if_partial()
         n = checks.count("n", n)
         burn_in = checks.count("burn_in", burn_in)
         leading = () if size is None else (checks.count("size", size),)
@@ -170,6 +173,7 @@ class Model:
         >>> model.skeleton().cycle.round(3).tolist()
         [-0.667, 0.667]
         """
+        self._warn_if_partial()
         fields = _core.model_skeleton(self, checks.count("steps", steps), read_start(start))
         return Skeleton(**fields, name=None)
 
@@ -177,6 +181,22 @@ class Model:
         """The model, ready for JSON."""
         values = asdict(self)
         return {name: jsonable(values[name]) for name in self._names_in_use()}
+
+    def _fitted_beside(self, covariates: Sequence[object]) -> Model:
+        if covariates:
+            vars(self)["_is_partial"] = True
+        return self
+
+    def _warn_if_partial(self) -> None:
+        """Warns at the caller of its caller."""
+        if self._is_partial:
+            warnings.warn(
+                "this model was fitted beside covariates, a trend, a season or the constants of "
+                "replicates, which it leaves out. So its level and its regimes may not be those of "
+                "the data. Use the fit's own forecast() or skeleton(), or build a Model with the "
+                "constants that you mean",
+                stacklevel=3,
+            )
 
     def _longest_lag(self) -> int:
         """How far back a step reads the series itself."""

@@ -74,9 +74,9 @@ def power_study(
             "model must be a Model, such as Model(Regime(ar=[0.5])) or a fit's .model, "
             f"not {type(model).__name__}"
         )
+    model._warn_if_partial()
     if order is None:
-        regimes = model.lower, *model.middle, model.upper or model.lower
-        order = max([1, *(lag for regime in regimes for lag in regime.ar)])
+        order = max([1, *(lag for regime in model.regimes for lag in regime.ar)])
     if delay is None:
         delay = model.delay
     if threshold_weights is None:

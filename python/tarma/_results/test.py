@@ -133,7 +133,8 @@ class TestResult(Reportable):
     @property
     def null_model(self) -> Model:
         """The dynamics fitted under the null. ``null_params`` has the covariates too."""
-        return self._two_regime_null or Model(Regime(**self._null_regime))
+        model = self._two_regime_null or Model(Regime(**self._null_regime))
+        return model._fitted_beside(self._null_covariates)
 
     @property
     def null_params(self) -> dict[str, float]:
