@@ -2,7 +2,9 @@
 
 import json
 
+import numpy as np
 import pytest
+import scipy
 from cases import ROOT
 from stored import first_release
 
@@ -13,6 +15,12 @@ for name, stored in STORED.items():
     if name.startswith("40000 values"):
         stored["candidates"] -= 1
         del stored["path"]
+
+# This number is SciPy's own, and for the same residuals SciPy 1.18 changed its tenth digit.
+if np.lib.NumpyVersion(scipy.__version__) >= "1.18.0":
+    for stored in STORED.values():
+        if isinstance(stored, dict) and "checks" in stored:
+            del stored["checks"]["shapiro_pvalue"]
 
 
 def assert_unchanged(stored, now, digits, where):
