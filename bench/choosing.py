@@ -55,6 +55,7 @@ NULLS = {
     "Population, square roots": (counted(np.sqrt), 2),
     "Population, log(1 + count)": (counted(np.log1p), 2),
 }
+RANK_NULLS = ("AR(1) with 0.6", "Skewed", "Rounded", "Floored", "Population, raw counts")
 THRESHOLDS = {
     "Normal errors": (model((0, -0.2), (0, 0.4)), 1),
     "GARCH errors": (model((0, -0.2), (0, 0.4), garch), 1),
@@ -67,7 +68,7 @@ def simulate(name: str, design: Design, n: int, n_series: int) -> np.ndarray:
     return np.column_stack([design(rng, n) for _ in range(n_series)])
 
 
-def rejected(data: np.ndarray, order: int, **test: object) -> np.ndarray:
+def rejected(data: np.ndarray, order: int | str, **test: object) -> np.ndarray:
     """A series that cannot be tested is not rejected."""
     panel = tarma.suplm_panel(data, order, adjust=None, rng=0, **TEST, **test)
     return np.array([name in panel and panel[name].pvalue < 0.05 for name in panel.names])
@@ -78,6 +79,12 @@ def rows(designs: dict[str, tuple[Design, int]], n_series: int) -> Iterator[list
         sets = [simulate(name, design, n, n_series) for n in LENGTHS]
         rates = ([rejected(data, order, **test).mean() for data in sets] for test in TESTS.values())
         yield [name, *(", ".join(f"{100 * rate:.1f}" for rate in pair) for pair in rates)]
+
+
+def rank_at_default_order(n_series: int) -> Iterator[list[object]]:
+    for name in RANK_NULLS:
+        sets = (simulate(name, NULLS[name][0], n, n_series) for n in (60, 200, 600))
+        yield [name, *(f"{100 * rejected(x, 'aic', bootstrap='rank').mean():.1f}" for x in sets)]
 
 
 def delay_search(n_series: int) -> Iterator[list[object]]:
@@ -96,6 +103,8 @@ def main() -> None:
     print(f"Rejections in percent at the 5% level, at n = {LENGTHS}")
     print_table("Size", ["series", *TESTS], rows(NULLS, n_series))
     print_table("Power", ["series", *TESTS], rows(THRESHOLDS, n_series))
+    rank = rank_at_default_order(5 * n_series)
+    print_table('Size of "rank" at the default order', ["series", "n = 60", "200", "600"], rank)
     header = ["n", "one test", "least of four p-values"]
     print_table("Size over delays 1 to 4", header, delay_search(n_series))
 

@@ -84,7 +84,9 @@ def against(folder: str | None) -> None:
             package._core.force_instruction_set(name)
         call = ours(series(n), order, resamples)
         then, now = median_times(
-            partial(other.suplm_test, *call.args, **call.keywords), call, rounds=15 if n < 1e6 else 3
+            partial(other.suplm_test, *call.args, **call.keywords),
+            call,
+            rounds=15 if n < 1e6 else 3,
         )
         _core.force_instruction_set(SETS[0])
         return f"{then / now:.2f}"
@@ -165,14 +167,14 @@ def variants() -> None:
 
 def overheads() -> None:
     def rows() -> Rows:
-        short, long = median_times(
-            *(ours(series(n), 2, 192) for n in (100_000, 1_000_000)), rounds=5
-        )
-        yield [
-            "n = 1,000,000 over n = 100,000",
-            f"{long / short:.1f}",
-            f"{long:.2f} s, {short:.3f} s",
-        ]
+        # The wild bootstrap reads its residuals in order, so it shows what the random draws cost.
+        for bootstrap in ("iid", "wild"):
+            short, long = median_times(
+                *(ours(series(n), 2, 192, bootstrap=bootstrap) for n in (100_000, 1_000_000)),
+                rounds=5,
+            )
+            label = f"n = 1,000,000 over n = 100,000, {bootstrap}"
+            yield [label, f"{long / short:.1f}", f"{long:.2f} s, {short:.3f} s"]
 
         rng = np.random.default_rng(0)
         near, far = median_times(
