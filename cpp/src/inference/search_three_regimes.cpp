@@ -71,8 +71,8 @@ BootstrapPlan search_three_regimes(const TestProblem& problem, TestResult& resul
   if (result.thresholds.empty()) {
     throw NoUsableThreshold(message("no usable pair of thresholds: each of three regimes needs ",
                                     fewest, " of the ", rows.size(),
-                                    " rows and independent regressors, and ties leave no such "
-                                    "variable. Try a smaller trim or a lower order"));
+                                    " rows and independent regressors, and no pair gives that. "
+                                    "Try a smaller trim or fewer terms"));
   }
 
   if (from_two)
