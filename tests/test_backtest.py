@@ -136,3 +136,10 @@ def test_threads_change_nothing(lynx):
 def test_bad_backtests(lynx, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         tarma.backtest(**{"x": lynx, "models": MODELS} | options)
+
+
+@pytest.mark.parametrize("start", [100, -11])
+def test_a_position_counts_the_rows_given_and_not_the_holes(lynx, start):
+    years = pd.Series(lynx, index=range(1821, 1935)).drop([1830, 1831, 1860])
+    result = tarma.backtest(years, MODELS, start=start, missing="skip", **FAST)
+    assert result.origins[0] == years.index[start - 1] == 1923

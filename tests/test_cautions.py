@@ -73,12 +73,56 @@ def test_the_printed_advice_removes_false_rejections(kind):
     for x, result in rejections(TRAPS[kind], 10):
         if kind in kinds(result):
             named += 1
-            advice = re.search(r"Use (.*)\.$", message(result, kind))[1]
-            again = tarma.suplm_test(x, **QUICK, **eval(f"dict({advice})", {"np": np, "x": x}))
+            again = tarma.suplm_test(x, **QUICK, **advised(result, kind, x))
             still += again.pvalue < 0.05
             assert kind not in kinds(again)
     assert named >= 9
     assert still <= 4
+
+
+def advised(result, kind, x):
+    """The options that a caution names."""
+    text = message(result, kind).replace(". That needs", ",")
+    return eval(f"dict({re.search(r'Use (.*)[.]$', text)[1]})", {"np": np, "x": x})
+
+
+@pytest.mark.parametrize("absent", [[1910, 1911, 1912, 1930], [1901, 1962], []])
+def test_the_advised_step_is_at_its_date_when_the_index_has_holes(absent):
+    y = autoregression(0, 120) + 6 * (np.arange(120) >= 60)
+    x = pd.Series(np.r_[np.nan, y], index=range(1899, 2020)).drop(absent)
+    result = tarma.suplm_test(x, 1, missing="skip", **QUICK)
+    steps = advised(result, "shift", x)["exog"]
+    assert x.index[steps.argmax(axis=0)].tolist() == [1960, 1961]
+    again = tarma.suplm_test(x, 1, missing="skip", exog=steps, **QUICK)
+    assert "shift" not in kinds(again)
+    assert again.statistic == pytest.approx(
+        result.sensitivity().to_frame().statistic["level shift"]
+    )
+
+
+@pytest.mark.parametrize("options", [{"null_fit": "mle"}, {"n_regimes": (1, 3)}])
+@pytest.mark.parametrize("kind", TRAPS)
+def test_the_advice_runs_beside_the_options_of_the_call(kind, options):
+    followed = 0
+    for x, result in rejections(lambda seed: TRAPS[kind](seed)[:200], 3, order=1, **options):
+        if kind in kinds(result) and "Subtract" not in message(result, kind):
+            again = tarma.suplm_test(x, 1, **QUICK | options | advised(result, kind, x))
+            assert kind not in kinds(again)
+            followed += 1
+    assert followed or (kind in ("shift", "season") and "n_regimes" in options)
+
+
+def test_three_regimes_are_not_advised_a_season_that_they_cannot_afford():
+    result = tarma.suplm_test(tarma.datasets.lynx()[:100], 1, n_regimes=(2, 3), **QUICK)
+    assert "Subtract the mean of each position" in message(result, "season")
+    row = result.sensitivity(n_resamples=19).to_frame().loc["season"]
+    assert (row.options, row.nobs) == ("season=(19, 3)", 99)
+
+
+def test_the_advice_on_scale_and_on_variance_ends_at_one_call():
+    x, both = tarma.datasets.sunspots()[-150:], {"bootstrap": "rank", "robust": True}
+    for kind, options in (("variance", {"bootstrap": "rank"}), ("skew", {"robust": True})):
+        assert advised(tarma.suplm_test(x, delay=[1, 2], **QUICK, **options), kind, x) == both
 
 
 @pytest.mark.parametrize("size", [10.0, -8.0, 60.0])
@@ -122,6 +166,11 @@ def test_a_stochastic_cycle_is_no_season(order):
     lynx, sunspots = tarma.datasets.lynx(), tarma.datasets.sunspots()
     for x in (lynx, np.log10(lynx), sunspots, np.sqrt(sunspots)):
         assert "season" not in kinds(tarma.suplm_test(x, order, 2, bootstrap=None))
+
+
+def test_a_cycle_with_no_calendar_is_not_asserted_to_be_a_season():
+    text = message(tarma.suplm_test(tarma.datasets.lynx()[:100], 2, **QUICK), "season")
+    assert "a regular cycle of 9.56 steps. Regimes can make one." in text
 
 
 def test_a_break_test_is_cautioned_for_memory_and_trend_but_not_for_its_break():

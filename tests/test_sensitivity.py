@@ -10,7 +10,7 @@ import pytest
 import tarma
 from cases import autoregression
 from scipy import stats
-from test_cautions import QUICK, STRONG, TRAPS, peaked, wide_designs, with_outlier
+from test_cautions import QUICK, STRONG, TRAPS, message, peaked, wide_designs, with_outlier
 
 
 def test_each_row_is_the_test_that_it_names():
@@ -64,6 +64,39 @@ def test_a_defence_that_cannot_run_is_a_row_with_its_reason():
     ax = again.plot()
     assert [label.get_text() for label in ax.get_yticklabels()] == list(table.to_frame().index)
     plt.close("all")
+
+
+def test_every_caution_has_its_row_or_is_said_to_lack_one():
+    lynx = tarma.datasets.lynx()
+    result = tarma.suplm_test(lynx[:100], 2, **QUICK)
+    assert result.sensitivity().to_frame().options["season"] in message(result, "season")
+    result = tarma.unit_root_test(np.log10(lynx), **QUICK)
+    higher = result.sensitivity().to_frame().options["higher order"]
+    assert f"Use {higher}." in message(result, "autocorrelation")
+    result = tarma.unit_root_test(lynx, **QUICK)
+    words = " ".join(result.sensitivity().summary().split())
+    assert f"No row allows for this: {message(result, 'skew')}" in words
+
+
+def test_many_outliers_are_all_in_the_table():
+    x = STRONG.simulate(2000, rng=0)
+    places = 10 * np.random.default_rng(0).choice(np.arange(1, 200), 39, replace=False)
+    x[places] += 12
+    result = tarma.suplm_test(x, 1, **QUICK | {"n_resamples": 39})
+    assert "31 more are outliers" in message(result, "outlier")
+    table = result.sensitivity()
+    found = re.findall(r"position (\d+)", table.to_frame().options["outliers skipped"])
+    assert set(places) <= set(map(int, found))
+    assert table.summary().count("position") < 20
+
+
+@pytest.mark.parametrize("count", [0, -1, 10**9])
+@pytest.mark.parametrize("test", [tarma.suplm_test, tarma.break_test, tarma.unit_root_test])
+def test_a_bad_number_of_resamples_is_an_error(test, count):
+    result = test(autoregression(0, 100), **QUICK)
+    with pytest.raises(ValueError, match="n_resamples must be"):
+        result.sensitivity(n_resamples=count)
+    assert not result.sensitivity(n_resamples=9).errors
 
 
 def test_other_tests_have_only_their_own_defences():

@@ -14,7 +14,6 @@ from .._input.series import Series
 
 # What degenerate data raise, here or in the core. NumPy's LinAlgError is a ValueError.
 FAILURES = (ValueError, ArithmeticError, MemoryError)
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,11 @@ def as_notes(cautions: Iterable[Caution]) -> list[str]:
     return [f"Caution: {caution.message}" for caution in cautions]
 
 
-def listed(items: Sequence[str]) -> str:
-    if len(items) > _MOST_LISTED:
-        items = [*items[: _MOST_LISTED - 1], f"{len(items) - _MOST_LISTED + 1} more"]
+def listed(series: Series, positions: Sequence[int], most: int | None = None) -> str:
+    """The places of the first `most`, and the number of the others."""
+    items = [place(series, position) for position in positions[:most]]
+    if others := len(positions) - len(items):
+        items.append(f"{others} more")
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 

@@ -9,17 +9,24 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from . import patterns
-from .caution import FAILURES, listed, place, suspect_value
+from .caution import FAILURES, Caution, listed, suspect_value
 from .diagnosis import Diagnosis
 from .of_scale import counts_behind
-from .outliers import untouched
-from .rerun import Call, season_option, step_times
+from .rerun import Call, lags_steps, season_option, step_times
 
 if TYPE_CHECKING:
     from .._results.test import TestResult
 
 # A needless defence costs only a little power, so weaker signs call for one than for a caution.
 _LEVEL = 0.1
+_SCALES = ("skew", "floor", "ceiling")
+# The kinds of caution whose defence some tests, or all, lack.
+_ANSWERED_BY: dict[str, str | None] = {
+    **dict.fromkeys(_SCALES, "rank"),
+    "log-counts": "raw counts",
+    "endogenous": None,
+    "unit-root": None,
+}
 
 
 class Defence(NamedTuple):
@@ -31,14 +38,38 @@ class Defence(NamedTuple):
 
 def defences(result: TestResult) -> list[Defence]:
     call = Call.of(result)
+    kinds = {caution.kind for caution in result.cautions}
+    named = None
     with np.errstate(all="ignore"):
         found = [*_of_the_bootstrap(result, call)]
         try:
-            found += _of_the_design(Diagnosis(result, _LEVEL), call)
+            if result.pvalue < 0.05 and kinds & {*_KINDS, "outlier", "autocorrelation"}:
+                named = Diagnosis(result, scores=result.bootstrap == "rank")
+            found += _of_the_design(_widened(Diagnosis(result, _LEVEL), named), call)
         except FAILURES as error:
             reason = f"the series could not be searched for them: {error}"
             found.append(Defence("outliers and patterns", "outliers and patterns", "", reason))
-        return [*found, _higher_order(result, call)]
+        lag = named.missing_lag if named and "autocorrelation" in kinds else None
+        return [*found, _higher_order(result, call, lag or 0)]
+
+
+def unanswered(result: TestResult, planned: list[Defence]) -> Iterator[Caution]:
+    """The cautions for which there is no defence."""
+    names = {defence.name for defence in planned}
+    for caution in result.cautions:
+        if caution.kind in _ANSWERED_BY and _ANSWERED_BY[caution.kind] not in names:
+            yield caution
+
+
+def _widened(found: Diagnosis, named: Diagnosis | None) -> Diagnosis:
+    """A looser search takes another path, and can pass by what the cautions named."""
+    if named is not None:
+        for kind in _KINDS:
+            own, wanted = ([p for p in d.patterns if p.kind == kind] for d in (found, named))
+            if not {(p.period, p.steps) for p in wanted} <= {(p.period, p.steps) for p in own}:
+                found.patterns = [p for p in found.patterns if p.kind != kind] + wanted
+        found.outliers = named.outliers | found.outliers
+    return found
 
 
 def _of_the_bootstrap(result: TestResult, call: Call) -> Iterator[Defence]:
@@ -54,7 +85,7 @@ def _of_the_bootstrap(result: TestResult, call: Call) -> Iterator[Defence]:
     # bootstrap has next to no power. So there it is a defence only against a fault that was found.
     design = call.settings["design"]
     shaped = design["trend"] or design["season"] or call.series.exog is not None
-    bent = any(caution.kind in ("skew", "floor", "ceiling") for caution in result.cautions)
+    bent = any(caution.kind in _SCALES for caution in result.cautions)
     if result.bootstrap != "rank" and (bent or not shaped):
         yield Defence("rank", "a skewed or floored scale", 'bootstrap="rank"', ranked)
     if (counts := counts_behind(call.series.values)) is not None and call.series.variable is None:
@@ -82,9 +113,7 @@ def _of_the_design(found: Diagnosis, call: Call) -> Iterator[Defence]:
         values = call.series.values.copy()
         values[skipped] = np.nan
         call = call.with_values(values).using(missing="skip")
-        places = listed(
-            [place(call.series, t) if i < 5 else "" for i, t in enumerate(sorted(skipped))]
-        )
+        places = listed(call.series, sorted(skipped))
         yield Defence("outliers skipped", "outliers", f'missing="skip" with NaN at {places}', call)
     # Each of several faults would keep up the rejection when only another is mended.
     if len({pattern.kind for pattern in found.patterns}) + bool(skipped) > 1:
@@ -104,7 +133,7 @@ _KINDS = {
 def _allowing_for(
     found: Diagnosis, wanted: list[patterns.Pattern], call: Call, skipped: dict[int, float]
 ) -> tuple[str, Call | str]:
-    rows, options, steps = found.rows, [], []
+    rows, options = found.rows, []
     if rows.differenced:
         return "", "unit_root_test takes no season. Subtract the mean of each position first"
     for pattern in wanted:
@@ -124,26 +153,25 @@ def _allowing_for(
             options.append(f"exog with a season of {pattern.period:.10g}")
             call = call.with_columns("wave", pattern.columns(np.arange(len(rows.x))))
         else:
-            options.append(f"exog with a step at {' and back at '.join(pattern.dates(rows))}")
-            steps += step_times(rows, pattern)
-    if steps:
-        # Steps with no row between them would be one column twice.
-        times = np.unique(rows.clock[rows.times[untouched(rows, rows.times, skipped)]])
-        distinct = np.unique(times[np.minimum(times.searchsorted(steps), len(times) - 1)])
-        call = call.with_columns("step", (rows.clock[:, None] >= distinct) * 1.0)
+            dates, lag = " and back at ".join(pattern.dates(rows)), " (and its lag)"
+            options.append(f"exog with a step at {dates}{lag * lags_steps(rows)}")
+    if steps := [time for pattern in wanted for time in pattern.steps]:
+        columns = rows.clock[:, None] >= step_times(rows, steps, skipped)
+        call = call.with_columns("step", columns * 1.0)
     return ", ".join(options), call
 
 
-def _higher_order(result: TestResult, call: Call) -> Defence:
-    """One more lag, or as many as AIC would choose."""
+def _higher_order(result: TestResult, call: Call, cautioned: int) -> Defence:
+    """One more lag, or as many as AIC would choose, and at least those up to `cautioned`."""
     given = call.settings["order"]
-    order: int | tuple[int, ...] = result.order + 1
+    order: int | tuple[int, ...] = max(result.order + 1, cautioned)
     if isinstance(given, tuple):
-        order = tuple(sorted({*given, min(set(range(1, len(given) + 2)) - set(given))}))
+        absent = min(set(range(1, len(given) + 2)) - set(given))
+        order = tuple(sorted({*given, absent, *range(1, cautioned + 1)}))
     elif isinstance(given, int) and call.kind != "unit-root":
         with suppress(*FAILURES):
             chosen = call.asymptotic(result).using(order="aic", n_regimes=(1, 2)).run()["order"]
-            order = max(given + 1, chosen)
+            order = max(given + 1, chosen, cautioned)
     options = f"order={list(order) if isinstance(order, tuple) else order}"
     return Defence(
         "higher order", "a higher order", options, call.using(order=order, max_order=None)

@@ -64,7 +64,7 @@ def low_counts(result: TestResult, series: Series) -> Iterator[Caution]:
                 "counts",
                 f"The series has {what} {len(distinct)} distinct values. With so many ties the "
                 "test is conservative, and may miss a threshold."
-                + (remedy if _can_rank(result) else ""),
+                + (remedy if can_rank(result) else ""),
             )
 
 
@@ -91,15 +91,20 @@ def counts_behind(x: Floats) -> Floats | None:
     return None
 
 
-def _can_rank(result: TestResult) -> bool:
+def allows_for_variance(result: TestResult) -> bool:
+    return result.robust or result.bootstrap in ("wild", "wild-normal", "fixed-regressor")
+
+
+def can_rank(result: TestResult) -> bool:
     settings = result._settings
     return not settings["ma"] and settings["n_regimes"][0] == 1 and result._kind != "unit-root"
 
 
 def _remedy(result: TestResult) -> str:
-    if _can_rank(result):
-        exact = ' and null_fit="ols"' if result.null_fit == "mle" else ""
-        return f'Use bootstrap="rank"{exact}.'
+    if can_rank(result):
+        # What the call did about the variance must outlast the change of bootstrap.
+        robust = allows_for_variance(result) and len(result.boundaries) == 1
+        return 'Use bootstrap="rank", robust=True.' if robust else 'Use bootstrap="rank".'
     other = (
         ', or use ma=0 with a higher order and bootstrap="rank"' if result._settings["ma"] else ""
     )

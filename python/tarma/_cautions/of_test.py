@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +13,16 @@ from . import of_null, of_scale
 from .caution import FAILURES, Caution, gathered, listed, place, suspect_value
 from .diagnosis import Diagnosis
 from .patterns import Pattern
+from .periods import is_usual
 from .rerun import Call, season_option, step_times
 from .rows import Rows
 
 if TYPE_CHECKING:
     from .._results.test import TestResult
+
+_MOST_OUTLIERS_LISTED = 8
+# The options that the exact likelihood does not take.
+_BEYOND_MLE = re.compile(r"exog|threshold_weights|(bootstrap|missing|robust|season|trend)=")
 
 
 def cautions_of(result: TestResult) -> tuple[Caution, ...]:
@@ -27,7 +33,14 @@ def cautions_of(result: TestResult) -> tuple[Caution, ...]:
     # One bad value can make a series look explosive, and differencing would not mend that.
     first = of_null.not_stationary(result) if suspect is None else [suspect[0]]
     causes = _other_causes(result) if result.pvalue < 0.05 else of_scale.low_counts(result, series)
-    return gathered(first, causes, of_null.arma_roots(result))
+    found = gathered(first, causes, of_null.arma_roots(result))
+    return tuple(map(_by_least_squares, found)) if result.null_fit == "mle" else found
+
+
+def _by_least_squares(caution: Caution) -> Caution:
+    if not _BEYOND_MLE.search(caution.message):
+        return caution
+    return Caution(caution.kind, f'{caution.message} That needs null_fit="ols".')
 
 
 def _other_causes(result: TestResult) -> Iterator[Caution]:
@@ -41,15 +54,12 @@ def _other_causes(result: TestResult) -> Iterator[Caution]:
     yield from _outliers(found, found.skew if scale else 0)
     yield from (_pattern(found.rows, pattern) for pattern in _one_of_each(found.patterns))
     yield from scale
-    if not _allows_for_variance(result) and not (bent and _follows_level(found)):
-        yield from _variance(found)
+    if not of_scale.allows_for_variance(result) and not (bent and _follows_level(found)):
+        keeps_ranks = ranked or (bent and of_scale.can_rank(result))
+        yield from _variance(found, keeps_ranks)
     yield from _autocorrelation(found)
     yield from of_null.root_near_one(found)
     yield from of_null.driven_variable(found)
-
-
-def _allows_for_variance(result: TestResult) -> bool:
-    return result.robust or result.bootstrap in ("wild", "wild-normal", "fixed-regressor")
 
 
 def _follows_level(found: Diagnosis) -> bool:
@@ -67,16 +77,18 @@ def _outliers(found: Diagnosis, skew: int) -> Iterator[Caution]:
         }
     if not outliers:
         return
-    series, sizes = found.rows.series, list(outliers.values())
-    places = [place(series, time) if i < 5 else "" for i, time in enumerate(outliers)]
+    places = listed(found.rows.series, [*outliers], _MOST_OUTLIERS_LISTED)
     if len(outliers) == 1:
-        what, them = f"The value at {places[0]} is an outlier of", "it"
+        what, them = f"The value at {places} is an outlier of", "it"
     else:
-        what, them = f"The values at {listed(places)} are outliers of up to", "them"
+        what, them = f"The values at {places} are outliers of up to", "them"
+    remedy = f'Check {them}, or set {them} to NaN and use missing="skip".'
+    if len(outliers) > _MOST_OUTLIERS_LISTED:
+        remedy += " They are all among the options in sensitivity().to_frame()."
     yield Caution(
         "outlier",
-        f"{what} {sizes[0]:.0f} standard deviations, which alone can cause a rejection. Check "
-        f'{them}, or set {them} to NaN and use missing="skip".',
+        f"{what} {max(outliers.values()):.0f} standard deviations, which alone can cause a "
+        f"rejection. {remedy}",
     )
 
 
@@ -91,9 +103,9 @@ def _one_of_each(patterns: list[Pattern]) -> list[Pattern]:
 def _pattern(rows: Rows, pattern: Pattern) -> Caution:
     series = rows.series
     # A test against three regimes takes no common terms.
-    also = f', and add "{pattern.kind}" to switch' if rows.settings["n_regimes"][1] == 3 else ""
+    also = ', and add "trend" to switch' if rows.settings["n_regimes"][1] == 3 else ""
     if pattern.kind == "season":
-        return Caution("season", _season(rows, pattern, also))
+        return Caution("season", _season(rows, pattern))
     if pattern.kind == "trend":
         return Caution(
             "trend", f"The series has a trend, which can cause a rejection. Use trend=True{also}."
@@ -103,8 +115,8 @@ def _pattern(rows: Rows, pattern: Pattern) -> Caution:
         return Caution(
             "shift", f"The replicates differ in level, which can pass for regimes. {remedy}."
         )
-    starts = [time + series.skipped for time in step_times(rows, pattern)]
-    step = f"np.arange(len(x))[:, None] >= {starts}"
+    starts = series.given.searchsorted(step_times(rows, pattern.steps, {})) + series.skipped
+    step = f"np.arange(len(x))[:, None] >= {starts.tolist()}"
     if also:
         remedy = "Subtract from each stretch its own mean"
     elif series.replicates is not None:
@@ -117,23 +129,32 @@ def _pattern(rows: Rows, pattern: Pattern) -> Caution:
     )
 
 
-def _season(rows: Rows, pattern: Pattern, also: str) -> str:
+def _season(rows: Rows, pattern: Pattern) -> str:
     found = f"a season of {pattern.period:.10g} steps"
     given = rows.settings["design"]["season"]
     option = f"season={season_option(rows, pattern)!r}"
-    if rows.differenced:
+    # Each of three regimes would need rows from every part of the season.
+    if rows.differenced or rows.settings["n_regimes"][1] == 3:
         remedy = "Subtract the mean of each position in the season first"
+        if not pattern.period.is_integer():
+            remedy = "Subtract a regression on its sines and cosines first"
     elif given is None:
-        remedy = f"Use {option}{also}"
+        remedy = f"Use {option}"
     elif given[0] == pattern.period or (not given[1] and pattern.period % given[0] == 0):
         found, remedy = f"more of {found} than the test allows for", f"Use {option}"
     else:
         found = f"another season, of {pattern.period:.10g} steps"
         remedy = f"Add its sines and cosines to exog, or use {option} instead"
+    if not is_usual(pattern.odds):
+        return (
+            f"The series has a regular cycle of {pattern.period:.10g} steps. Regimes can make one. "
+            f"But if something outside has that period, it is a season, which can cause a "
+            f"rejection. {remedy}."
+        )
     return f"The series has {found}, which can cause a rejection. {remedy}."
 
 
-def _variance(found: Diagnosis) -> Iterator[Caution]:
+def _variance(found: Diagnosis, keeps_ranks: bool) -> Iterator[Caution]:
     result, change, sigmas = found.result, found.variance_change, found.regime_sigmas
     clusters = change is not None and change.kind == "clusters"
     # A variance that changes once, or with the regime, is seldom the cause.
@@ -148,11 +169,11 @@ def _variance(found: Diagnosis) -> Iterator[Caution]:
     else:
         what = "changes over time, with large errors in clusters"
     robust = ", robust=True" if len(result.boundaries) == 1 else ""
-    exact = ' and null_fit="ols"' if result.null_fit == "mle" else ""
+    bootstrap = "rank" if keeps_ranks and robust else "wild"
     yield Caution(
         "variance",
         f"The variance of the errors {what}. That can cause a rejection. Use "
-        f'bootstrap="wild"{robust}{exact}.',
+        f'bootstrap="{bootstrap}"{robust}.',
     )
 
 

@@ -7,8 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._input.numbers import Floats
-from .regression import Positions, Regression
+from .._input.numbers import Floats, Positions
+from .regression import Regression
 from .rows import Rows
 
 _FAR = 4.0  # deviations of the series itself

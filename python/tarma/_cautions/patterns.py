@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._input.numbers import Floats
+from .._input.numbers import Floats, Positions
 from .caution import place
 from .periods import is_usual
-from .regression import Positions, Regression, log_supremum_tail
+from .regression import Regression, log_supremum_tail
 from .rows import Rows, harmonics
 
 _SHIFT_TRIM = 0.05

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.numbers import Floats
-
-Positions: TypeAlias = NDArray[np.intp]
+from .._input.numbers import Floats, Positions
 
 
 class Regression:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from .. import _core
-from .._input.numbers import Floats
+from .._input.numbers import Floats, Positions
 from .._input.series import Series
 from .._options.test import TestSettings
+from .outliers import untouched
 
 if TYPE_CHECKING:
     from .._results.test import TestResult
@@ -33,6 +35,10 @@ class Call(NamedTuple):
 
     def run(self, reporter: Any = None) -> dict[str, Any]:
         return _core.test(self.kind, self.series._asdict(), self.settings, reporter)
+
+    def check(self) -> None:
+        series = self.series
+        _core.check_test_settings(self.settings, series._asdict(), series.variable is not None)
 
     def using(self, **options: Any) -> Call:
         """The options may be those of the test or of its design."""
@@ -75,19 +81,24 @@ class Call(NamedTuple):
 def season_option(rows: Rows, pattern: Pattern) -> int | tuple[float, int]:
     """A constant for each position if the data can afford them, and otherwise harmonics."""
     period = int(pattern.period) if pattern.period.is_integer() else pattern.period
-    if isinstance(period, int) and period <= min(
-        _LONGEST_BY_POSITION, max(len(rows.times) / 4, 12)
-    ):
+    longest, count = max(len(rows.times) // 4, 12), max(pattern.harmonics, 3)
+    if rows.settings["n_regimes"][1] == 3:  # each regime then needs rows for a season of its own
+        longest = len(rows.times) // 15
+        count = min(count, max(longest // 2, 1))
+    if isinstance(period, int) and period <= min(_LONGEST_BY_POSITION, longest):
         return period
-    return period, min(max(pattern.harmonics, 3), int(period // 2))
+    return period, min(count, int(period // 2))
 
 
-def step_times(rows: Rows, pattern: Pattern) -> list[int]:
-    """Where the columns that allow for a shift turn from 0 to 1.
+def lags_steps(rows: Rows) -> bool:
+    """The first row at a new level has its lag at the old one. A regime would take up that row,
+    unless a second column, the lag of the step, does."""
+    return bool(rows.lags) and rows.settings["n_regimes"][1] == 2
 
-    The first row at a new level has its lag at the old one. A regime would take up that row, unless
-    a second column, a step later, does.
-    """
-    if not rows.lags or rows.settings["n_regimes"][1] == 3:
-        return list(pattern.steps)
-    return [time + later for time in pattern.steps for later in (0, 1)]
+
+def step_times(rows: Rows, steps: Sequence[int], skipped: dict[int, float]) -> Positions:
+    """Where the columns that allow for shifts at `steps` turn from 0 to 1."""
+    wanted = np.add.outer(steps, range(1 + lags_steps(rows))).ravel()
+    # Each moves to the next row that is used. Two with no row between would be one column twice.
+    times = np.unique(rows.clock[rows.times[untouched(rows, rows.times, skipped)]])
+    return np.unique(times[np.minimum(times.searchsorted(wanted), len(times) - 1)])

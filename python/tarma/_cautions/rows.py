@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _core
-from .._input.numbers import Floats
+from .._input.numbers import Floats, Positions
 from .._input.series import Series
 from .._options.fit import fit_settings
 from .._options.test import TestSettings
 from .caution import FAILURES
-from .regression import Positions, Regression
+from .regression import Regression
 
 if TYPE_CHECKING:
     from .._results.test import TestResult

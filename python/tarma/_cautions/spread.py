@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._input.numbers import Floats
-from .regression import Positions, correlation, log_chi_square_tail, log_supremum_tail
+from .._input.numbers import Floats, Positions
+from .regression import correlation, log_chi_square_tail, log_supremum_tail
 
 _TRIM = 0.15
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _core
 from .columns import Column, exog_names
-from .numbers import Floats, place
+from .numbers import Floats, Positions, place
 from .time.axis import TimeAxis
 from .time.levels import alphabetical_parts
 
@@ -51,7 +51,7 @@ class Aligner:
         for name, column in columns.items():
             require_finite(column.values[begin:end], name, labels, begin, self.skip, _SKIP)
         rows = [column.values[begin:end] for column in columns.values()]
-        after = None
+        after = filled = None
         if len(columns) > 1 and end < len(series.values):
             after = np.array([column.values[end:] for column in columns.values()][1:])
         if axis is not None:
@@ -59,7 +59,7 @@ class Aligner:
             first, last = begin - start, end - start
             if axis.jumps[first : last - 1].any():
                 if self.skip and axis.calendar is not None:
-                    labels, rows = self._fill(axis, first, last, rows, what)
+                    labels, rows, filled = self._fill(axis, first, last, rows, what)
                 else:
                     named = what == "the series" and series.name is not None
                     self._holes.append((repr(series.name) if named else what, axis, first, last))
@@ -74,6 +74,7 @@ class Aligner:
             "exog": np.array(rows[-len(exog) :]) if exog else None,
             "exog_names": names,
             "after": after,
+            "filled": filled,
         }
 
     def observed_axis(
@@ -159,7 +160,7 @@ class Aligner:
 
     def _fill(
         self, axis: TimeAxis, begin: int, end: int, rows: list[Floats], what: str
-    ) -> tuple[Any, list[Floats]]:
+    ) -> tuple[Any, list[Floats], Positions]:
         """Gives every time in a hole a row, with its label and a missing value."""
         ticks = axis.ticks[begin:end] - axis.ticks[begin]
         size = int(ticks[-1]) + 1
@@ -171,13 +172,14 @@ class Aligner:
                 f"would be spread over {size:,} times. Correct that label if it is wrong, or pass "
                 "the separate stretches as Replicates"
             )
+        absent = np.delete(np.arange(size), ticks)
         if self._filled[:3] != (axis, begin, end):
-            order = np.argsort(np.r_[ticks, np.setdiff1d(np.arange(size), ticks)])
+            order = np.argsort(np.r_[ticks, absent])
             labels = axis.labels[begin:end].append(axis.absent(begin, end)).take(order)
             self._filled = (axis, begin, end, labels)
         filled = np.full((len(rows), size), np.nan)
         filled[:, ticks] = rows
-        return self._filled[3], list(filled)
+        return self._filled[3], list(filled), absent
 
 
 def require_finite(

@@ -80,14 +80,15 @@ def position_of(series: Series, label_or_position: Any) -> int:
     A whole number is a label if the index has it. A negative position counts from the last value.
     A year or a month, as text, stands for its first time.
     """
-    wanted, labels, size = label_or_position, series.any_labels, len(series.values)
+    wanted, labels = label_or_position, series.any_labels
     whole = isinstance(wanted, int | np.integer) and not isinstance(wanted, bool)
     if labels is not None and (not whole or labels.dtype.kind in "iuf"):
         found = _find_label(labels, wanted)
         if found is not None:
             return found
+    size = len(given := series.given)
     if whole and 0 <= (position := wanted + size if wanted < 0 else wanted - series.skipped) < size:
-        return int(position)
+        return int(given[position])
     known = f"a position from {series.skipped} to {series.skipped + size - 1}"
     if labels is not None and size:
         first, last = labels[[0, -1]].tolist()

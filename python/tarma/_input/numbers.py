@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Positions: TypeAlias = np.ndarray[Any, np.dtype[np.intp]]
 
 
 def pandas_index(data: object) -> Any:

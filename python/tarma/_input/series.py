@@ -8,7 +8,7 @@ import numpy as np
 
 from .align import Aligner
 from .columns import read_column, read_exog, unchecked_column
-from .numbers import Floats
+from .numbers import Floats, Positions
 from .replicates import Replicates, end_to_end
 
 __all__ = ["Series", "as_series", "is_ready", "read_column"]
@@ -29,6 +29,7 @@ class Series(NamedTuple):
     replicates: dict[str, Any] | None = None
     times: Any = None  # in place of labels, if results are not to carry them
     after: Floats | None = None  # the variable and covariates in the rows dropped from the end
+    filled: Positions | None = None  # of the rows that holes in the index became
 
     def stored(self) -> dict[str, Any]:
         """Plain data that a result can keep. ``Series(**stored)`` reads it in any later release."""
@@ -41,6 +42,12 @@ class Series(NamedTuple):
     def any_labels(self) -> Any:
         """The labels, whether or not results carry them."""
         return self.times if self.labels is None else self.labels
+
+    @property
+    def given(self) -> Positions:
+        """Where in `values` each row of the user's input is, from position `skipped` on."""
+        positions = np.arange(len(self.values))
+        return positions if self.filled is None else np.delete(positions, self.filled)
 
 
 def as_series(

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._cautions.caution import FAILURES
-from .._cautions.defences import defences
+from .._cautions.defences import defences, unanswered
+from .._cautions.rerun import Call
 from .._options.checks import count
 from .._running.optional import require
 from .._running.progress import ProgressBar
@@ -87,7 +88,7 @@ class Sensitivity(Reportable):
             ]
             for row in ran
         ]
-        facts = [(row["defence"].capitalize(), row["options"]) for row in ran[1:]]
+        facts = [(row["defence"].capitalize(), _shortened(row["options"])) for row in ran[1:]]
         facts.append(("Largest p-value", _p(self._weakest())))
         notes = [self._sentence()]
         notes += [f"Not run, {name}: {reason}" for name, reason in self.errors.items()]
@@ -121,6 +122,8 @@ def run_sensitivity(result: TestResult, n_resamples: Any, progress: bool | None)
             "be repeated from it. Rerun the test on the data, and call sensitivity() on that result"
         )
     changes = {} if n_resamples is None else {"n_resamples": count("n_resamples", n_resamples)}
+    if changes:  # a bad number would otherwise fail in every row, and leave the test's own p-value
+        Call.of(result).using(bootstrap="iid", **changes).check()
     rows = [_row("as run", "", "", vars(result))]
     planned = defences(result)
     with ProgressBar(progress, "defences") as bar:
@@ -141,9 +144,7 @@ def run_sensitivity(result: TestResult, n_resamples: Any, progress: bool | None)
         name=result.name,
         _null=null,
         _rows=tuple(rows),
-        _unanswered=tuple(
-            c.message for c in result.cautions if c.kind in ("endogenous", "unit-root")
-        ),
+        _unanswered=tuple(caution.message for caution in unanswered(result, planned)),
     )
 
 
@@ -151,6 +152,12 @@ def _row(name: str, against: str, options: str, outcome: dict[str, Any] | str) -
     fields = {"error": outcome} if isinstance(outcome, str) else outcome
     row = {column: fields.get(column) for column in _COLUMNS}
     return row | {"defence": name, "against": against, "options": options}
+
+
+def _shortened(options: str) -> str:
+    if len(options) <= 240:
+        return options
+    return f"{options[:200].rpartition(', ')[0]}, and more; to_frame() has them all"
 
 
 def _p(row: dict[str, Any]) -> str:
