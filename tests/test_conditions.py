@@ -8,6 +8,8 @@ import tarma
 import threadpoolctl
 from cases import on_linux, run_python
 
+pytestmark = pytest.mark.processes
+
 # Each would take hours, so that finishing at all shows that it was interrupted.
 ENDLESS = {
     "test": "tarma.suplm_test(noise(100_000), 2, n_resamples=10**7)",

@@ -9,6 +9,8 @@ import tarma
 from distributed import Client, LocalCluster, WorkerPlugin
 from tarma._running import chunks
 
+pytestmark = pytest.mark.processes
+
 MODEL = tarma.Model(tarma.Regime(0.5, [0.3]), tarma.Regime(-0.1, [-0.4]))
 
 

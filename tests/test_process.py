@@ -4,6 +4,8 @@ import pytest
 import tarma
 from cases import on_linux, run_python
 
+pytestmark = pytest.mark.processes
+
 # Each is repeated for ever by a daemon thread.
 AT_EXIT = {
     "a long call": "tarma.suplm_test(x, 1, n_resamples=10**7, n_threads=2)",
