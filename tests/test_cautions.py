@@ -222,6 +222,53 @@ def test_replicates_at_different_levels():
     assert "own_intercepts=True" in message(result, "shift")
 
 
+@pytest.mark.parametrize(("shifted", "where"), [("ab", "every replicate"), ("b", "b")])
+def test_a_shift_in_all_replicates_or_in_one(shifted, where):
+    step = np.arange(150)[:, None] >= [100, 101]
+    steps = {name: step * (name in shifted) for name in "ab"}
+    parts = {name: autoregression(ord(name), 150) + 6 * steps[name][:, 0] for name in "ab"}
+    result = tarma.suplm_test(tarma.Replicates(parts), 1, **QUICK)
+    assert f"shifts at time 100 of {where}," in message(result, "shift")
+    assert "and that column's lag" in message(result, "shift")
+    again = tarma.suplm_test(tarma.Replicates(parts), 1, exog=steps, **QUICK)
+    row = result.sensitivity().to_frame().loc["level shift"]
+    assert row.statistic == pytest.approx(again.statistic)
+
+
+@pytest.mark.parametrize("lost", [1, 3])
+def test_a_shift_whose_jump_falls_in_a_gap(lost):
+    def design(seed):
+        x = autoregression(seed, 150, 0.4) + 5 * (np.arange(150) >= 100)
+        x[100 : 100 + lost] = np.nan
+        return x
+
+    texts = [message(r, "shift") for _, r in rejections(design, 8, order=1, missing="skip")]
+    assert np.median([int(re.search(r"position (\d+)", text)[1]) for text in texts]) == 100 + lost
+
+
+@pytest.mark.parametrize("place", [97, 102])
+def test_an_outlier_beside_a_step(place):
+    def design(seed):
+        x = autoregression(seed, 150) + 5 * (np.arange(150) // 50 == 1)
+        x[place] += 11
+        return x
+
+    for _, result in rejections(design, 4, order=1):
+        assert f"position {place} " in message(result, "outlier")
+        assert "shift" in kinds(result)
+
+
+def test_a_break_is_not_taken_for_a_unit_root():
+    def design(seed):
+        return autoregression(seed, 150) + 6 * (np.arange(150) >= 75)
+
+    results = [result for _, result in rejections(design, 8, tarma.break_test, order=1)]
+    assert max(result.null_model.lower.ar[1] for result in results) > 0.9
+    assert not any("unit-root" in kinds(result) for result in results)
+    walks = rejections(lambda seed: autoregression(seed, 150, 1.0), 4, tarma.break_test, order=1)
+    assert any("unit-root" in kinds(result) for _, result in walks)
+
+
 def test_a_numbered_replicate_is_called_one():
     parts = {i: autoregression(i, 60) for i in (1, 2)}
     parts[2][55] = -999

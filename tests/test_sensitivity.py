@@ -78,6 +78,20 @@ def test_every_caution_has_its_row_or_is_said_to_lack_one():
     assert f"No row allows for this: {message(result, 'skew')}" in words
 
 
+def test_a_large_outlier_is_skipped_and_not_taken_for_a_step():
+    for seed in range(40):
+        x = autoregression(seed, 150) + 14 * (np.arange(150) == 100)
+        table = tarma.suplm_test(x, 1, bootstrap=None).sensitivity(n_resamples=1).to_frame()
+        assert "position 100" in table.options["outliers skipped"]
+
+
+def test_the_unit_root_test_names_the_season_that_it_cannot_take():
+    x = autoregression(1, 120, 0.6) + 6 * (np.arange(120) % 4 == 2) + 20 * (np.arange(120) == 60)
+    table = tarma.unit_root_test(x, **QUICK).sensitivity().to_frame()
+    assert table.options["season"] == "a season of 4"
+    assert "together" not in table.index
+
+
 def test_many_outliers_are_all_in_the_table():
     x = STRONG.simulate(2000, rng=0)
     places = 10 * np.random.default_rng(0).choice(np.arange(1, 200), 39, replace=False)

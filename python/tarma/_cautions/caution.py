@@ -69,12 +69,14 @@ def listed(series: Series, positions: Sequence[int], most: int | None = None) ->
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def place(series: Series, position: int) -> str:
+def place(series: Series, position: int, *, everywhere: bool = False) -> str:
     """Such as ``1925``, ``2001-03-01`` or ``position 17``."""
     label = label_at(series, position)
     if series.replicates is not None:
         name, time = label
         when = _text(time) if series.labels is not None else f"time {time}"
+        if everywhere:
+            return f"{when} of every replicate"
         return f"{when} of {name if isinstance(name, str) else f'replicate {name}'}"
     return f"position {label}" if series.labels is None else _text(label)
 

@@ -116,7 +116,8 @@ def _of_the_design(found: Diagnosis, call: Call) -> Iterator[Defence]:
         places = listed(call.series, sorted(skipped))
         yield Defence("outliers skipped", "outliers", f'missing="skip" with NaN at {places}', call)
     # Each of several faults would keep up the rejection when only another is mended.
-    if len({pattern.kind for pattern in found.patterns}) + bool(skipped) > 1:
+    faults = len({pattern.kind for pattern in found.patterns}) + bool(skipped)
+    if faults > 1 and not rows.differenced:
         options, together = _allowing_for(found, found.patterns, call, found.outliers)
         options += ", and outliers skipped" if skipped else ""
         yield Defence("together", "several of these together", options, together)
@@ -135,7 +136,8 @@ def _allowing_for(
 ) -> tuple[str, Call | str]:
     rows, options = found.rows, []
     if rows.differenced:
-        return "", "unit_root_test takes no season. Subtract the mean of each position first"
+        reason = "unit_root_test takes no season. Subtract the mean of each position first"
+        return f"a season of {wanted[0].period:.10g}", reason
     for pattern in wanted:
         if pattern.kind == "trend":
             options.append("trend=True")
@@ -155,9 +157,10 @@ def _allowing_for(
         else:
             dates, lag = " and back at ".join(pattern.dates(rows)), " (and its lag)"
             options.append(f"exog with a step at {dates}{lag * lags_steps(rows)}")
-    if steps := [time for pattern in wanted for time in pattern.steps]:
-        columns = rows.clock[:, None] >= step_times(rows, steps, skipped)
-        call = call.with_columns("step", columns * 1.0)
+    for replicate in dict.fromkeys(pattern.replicate for pattern in wanted if pattern.steps):
+        steps = [time for p in wanted if p.replicate == replicate for time in p.steps]
+        starts = step_times(rows, steps, replicate, skipped)
+        call = call.with_columns("step", rows.steps(starts, replicate, np.arange(len(rows.x))))
     return ", ".join(options), call
 
 

@@ -20,7 +20,7 @@ from .._input.numbers import Floats
 from .._input.series import Series
 from . import patterns, spread
 from .caution import suspect_value
-from .outliers import find_outliers, untouched
+from .outliers import find_outliers, spikes_near, untouched
 from .periods import candidate_periods, is_usual
 from .regression import Regression
 from .rows import Rows
@@ -55,13 +55,15 @@ class Diagnosis:
         if isinstance(rows.settings["order"], str):
             self.fit = self._with_opposed_lags(self.fit)
         self._find_patterns(self.null, self.fit)
-        self.outliers = find_outliers(rows, self._with_patterns(self.fit), 2 * level)
-        if self.outliers:
-            self.patterns = []
-            self._find_patterns(self._cleaned(self.null), self._cleaned(self.fit))
-        self.null, self.fit = (self._with_patterns(self._cleaned(f)) for f in (self.null, self.fit))
+        spikes = {}
+        if self._steps() and self.patterns[0].kind != "season":  # whose peaks look like spikes
+            self._set_aside(spikes := spikes_near(rows, self._steps(), self._adjusted(self.fit)))
+        self._set_aside(find_outliers(rows, self._adjusted(self.fit), 2 * level))
+        self.null, self.fit = self._adjusted(self.null), self._adjusted(self.fit)
         self.outliers = {
-            t: s for t, s in self.outliers.items() if rows.clock[t] not in self._steps()
+            time: size
+            for time, size in sorted(self.outliers.items(), key=lambda item: -item[1])
+            if time in spikes or rows.clock[time] not in self._steps()
         }
 
     @cached_property
@@ -130,6 +132,15 @@ class Diagnosis:
     def _steps(self) -> list[int]:
         return [time for pattern in self.patterns for time in pattern.steps]
 
+    def _set_aside(self, outliers: dict[int, float]) -> None:
+        """The patterns are then sought anew."""
+        if outliers:
+            self.outliers, self.patterns = outliers | self.outliers, []
+            self._find_patterns(self._cleaned(self.null), self._cleaned(self.fit))
+
+    def _adjusted(self, fit: Regression) -> Regression:
+        return self._with_patterns(self._cleaned(fit))
+
     def _cleaned(self, fit: Regression) -> Regression:
         kept = untouched(self.rows, fit.times, self.outliers)
         return fit.only(kept) if kept.sum() >= self.fit.rank + 10 else fit
@@ -137,8 +148,10 @@ class Diagnosis:
     def _with_patterns(self, fit: Regression) -> Regression:
         columns = [pattern.columns(fit.times) for pattern in self.patterns]
         # The first rows after a step have their lags from before it.
-        after = np.add.outer(self._steps(), np.arange(min(len(self.rows.lags), 3))).ravel()
-        columns += [self.rows.clock[fit.times] == time for time in after]
+        for pattern in self.patterns:
+            own = self.rows.belong(pattern.replicate, fit.times)
+            after = np.add.outer(pattern.steps, np.arange(min(len(self.rows.lags), 3))).ravel()
+            columns += [own & (self.rows.clock[fit.times] == time) for time in after]
         return fit.plus(np.column_stack(columns)) if columns else fit
 
     def _with_opposed_lags(self, fit: Regression) -> Regression:
@@ -172,10 +185,11 @@ class Diagnosis:
         if lags := [lag for lag in range(1, longest + 1) if lag not in self.rows.lags]:
             columns = self.rows.lagged(fit.times, lags)
             null, fit = null.plus(columns), fit.plus(columns)
+        regimes = self.rows.regimes(fit.times, self.bounds)
         while len(self.patterns) < _MOST_PATTERNS:
             base = self._with_patterns(null)
             found = patterns.strongest(
-                self._rivals(base), base, self._with_patterns(fit), self.level
+                self._rivals(base), base, self._with_patterns(fit), regimes, self.level
             )
             if found is None:
                 return
@@ -192,6 +206,7 @@ class Diagnosis:
             yield patterns.trend(rows)
         if self.result._kind != "break":
             yield from filter(None, (patterns.shift(rows, null), patterns.spell(rows, null)))
+            yield from patterns.own_shifts(rows, null)
         parts = rows.series.replicates
         if parts and not parts["own_intercepts"] and 1 < len(parts["names"]) <= 256:
             yield patterns.replicate_levels(rows)

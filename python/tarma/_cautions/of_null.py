@@ -56,13 +56,17 @@ def root_near_one(found: Diagnosis) -> Iterator[Caution]:
     root = max((float(r.real) for r in roots if abs(r.imag) < 0.1), default=0.0)
     if root < 0.9:
         return
+    kinds = {pattern.kind for pattern in found.patterns}
+    if result._kind == "break":  # which itself raises the root
+        regimes = rows.regimes(null.times, found.bounds)
+        null = null.plus(np.column_stack([regimes, np.diff(regimes, prepend=0)]))
+        coefficients, kinds = null.coefficients[1 : len(rows.lags) + 1], {"shift"}
     # With the other lags as differences from the first, the first has their sum as its coefficient.
     first, others = null.z[:, 1:2], np.delete(null.z, 1, axis=1)
     others[:, 1 : len(rows.lags)] -= first
     restricted = Regression(null.times, null.y - first[:, 0], others)
     size = math.sqrt(max(restricted.ssr / null.ssr - 1, 0.0) * null.df)
     statistic = size if coefficients.sum() > 1 else -size
-    kinds = {pattern.kind for pattern in found.patterns}
     has_trend = "trend" in kinds or rows.settings["design"]["trend"]
     if statistic > _DICKEY_FULLER[2 if "shift" in kinds else has_trend]:
         yield Caution(

@@ -14,7 +14,7 @@ from .caution import FAILURES, Caution, gathered, listed, place, suspect_value
 from .diagnosis import Diagnosis
 from .patterns import Pattern
 from .periods import is_usual
-from .rerun import Call, season_option, step_times
+from .rerun import Call, lags_steps, season_option, step_times
 from .rows import Rows
 
 if TYPE_CHECKING:
@@ -115,12 +115,13 @@ def _pattern(rows: Rows, pattern: Pattern) -> Caution:
         return Caution(
             "shift", f"The replicates differ in level, which can pass for regimes. {remedy}."
         )
-    starts = series.given.searchsorted(step_times(rows, pattern.steps, {})) + series.skipped
+    starts = series.given.searchsorted(step_times(rows, pattern.steps, None, {})) + series.skipped
     step = f"np.arange(len(x))[:, None] >= {starts.tolist()}"
     if also:
         remedy = "Subtract from each stretch its own mean"
     elif series.replicates is not None:
-        remedy = "In every replicate, add to exog a column that is 1 at the new level and else 0"
+        remedy = "Add to exog a column that is 1 at the new level and else 0"
+        remedy += ", and that column's lag" * lags_steps(rows)
     else:
         remedy = f"Use exog={step}" if series.exog is None else f"Add to exog the columns of {step}"
     dates = " and back at ".join(pattern.dates(rows))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from statistics import NormalDist
 
 import numpy as np
@@ -33,6 +34,19 @@ def find_outliers(rows: Rows, fit: Regression, level: float) -> dict[int, float]
             break
         fit = fit.only(kept)
     return dict(sorted(found.items(), key=lambda item: -item[1]))
+
+
+def spikes_near(rows: Rows, steps: Sequence[int], fit: Regression) -> dict[int, float]:
+    """Values far beyond the level on both their sides, which a step nearby would hide."""
+    near = np.isin(rows.clock[fit.times], np.add.outer(steps, range(-4, 5)))
+    scale, found = resistant_scale(fit.residuals), {}
+    for time in fit.times[near].tolist():
+        sides = rows.y[max(time - 3, 0) : time], rows.y[time + 1 : time + 4]
+        if all(np.isfinite(side).any() for side in sides):
+            low, high = sorted(float(np.nanmedian(side)) for side in sides)
+            if (size := max(low - rows.y[time], rows.y[time] - high) / scale) > _FAR + 1:
+                found[time] = float(size)
+    return found
 
 
 def untouched(rows: Rows, times: Positions, outliers: dict[int, float]) -> np.ndarray:

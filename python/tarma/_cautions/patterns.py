@@ -1,7 +1,8 @@
 """Patterns in time that can pass for a threshold: a season, a trend, a shift in level.
 
 Each is sought under the null, where regimes cannot absorb it. It counts if it is significant
-there, and is either significant beside the regimes too or fits at least as well as they do.
+there, and is either significant beside the regimes too or fits at least as well as they do. A shift
+also counts if the regimes are little more than its two stretches.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ import numpy as np
 from .._input.numbers import Floats, Positions
 from .caution import place
 from .periods import is_usual
-from .regression import Regression, log_supremum_tail
+from .regression import Regression, correlation, log_supremum_tail
 from .rows import Rows, harmonics
 
 _SHIFT_TRIM = 0.05
@@ -27,6 +28,7 @@ _CYCLE_ODDS = 3000.0
 # last long imitate both.
 _STEP_ODDS, _SPELL_ODDS = 6.0, 3000.0
 _HARMONICS = (1, 3, 6, 12)
+_MOST_REPLICATES = 32  # that are searched one by one
 
 
 class Pattern(NamedTuple):
@@ -37,6 +39,7 @@ class Pattern(NamedTuple):
     harmonics: int = 0
     start: int = 0  # of a shift, on the clock of the rows
     end: int | None = None  # if the level returns
+    replicate: int | None = None  # if only that one shifts
     gain: float | None = None  # in the SSR of the null, if the search for it found that
 
     @property
@@ -47,7 +50,9 @@ class Pattern(NamedTuple):
 
     def dates(self, rows: Rows) -> list[str]:
         """Those of a shift, in words."""
-        return [place(rows.series, rows.position_at(time)) for time in self.steps]
+        positions = (rows.position_at(time, self.replicate) for time in self.steps)
+        everywhere = self.replicate is None
+        return [place(rows.series, position, everywhere=everywhere) for position in positions]
 
     def log_pvalue(self, fit: Regression, gain: float, count: int) -> float:
         """It allows for the search that found the pattern."""
@@ -57,7 +62,11 @@ class Pattern(NamedTuple):
 
 
 def strongest(
-    patterns: Iterator[Pattern], null: Regression, alternative: Regression, level: float
+    patterns: Iterator[Pattern],
+    null: Regression,
+    alternative: Regression,
+    regimes: Positions,
+    level: float,
 ) -> Pattern | None:
     ranked = []
     for pattern in patterns:
@@ -71,8 +80,11 @@ def strongest(
     for _, gain, count, pattern in sorted(ranked, key=lambda entry: entry[0])[:3]:
         if null.bic(gain, count + len(pattern.steps)) < alternative.bic():
             return pattern
-        beside = alternative.gains(pattern.columns(alternative.times))[-1]
-        if pattern.log_pvalue(alternative, beside, count) < math.log(level):
+        columns = pattern.columns(alternative.times)
+        if pattern.log_pvalue(alternative, alternative.gains(columns)[-1], count) < math.log(level):
+            return pattern
+        # Where a gap hides the jump, the regimes fit as well as the step that they follow.
+        if pattern.steps and abs(correlation(columns[:, 0], regimes.astype(float))) > 0.8:
             return pattern
     return None
 
@@ -102,31 +114,40 @@ def season(rows: Rows, period: float, odds: float, null: Regression) -> Pattern 
     return Pattern("season", columns, odds, period, count, gain=float(gains[sizes[count] - 1]))
 
 
-def shift(rows: Rows, null: Regression) -> Pattern:
-    """The best single step in the constant."""
+def shift(rows: Rows, null: Regression, replicate: int | None = None) -> Pattern:
+    """The best single step in the constant: of all the rows, or of those of one replicate."""
     clock = rows.clock[null.times]
-    order = np.argsort(clock, kind="stable")
-    size, ascending = len(order), clock[order]
+    own = rows.belong(replicate, null.times)
+    latest_first = np.flatnonzero(own)[np.argsort(clock[own], kind="stable")][::-1]
+    size = len(latest_first)
     edge = max(int(_SHIFT_TRIM * size), 4)
-    before = np.arange(edge, size - edge + 1)
+    after = np.arange(edge, size - edge + 1)
 
     def best_start(residuals: Floats, explained: Floats) -> int:
-        sums = np.cumsum(residuals[order])[before - 1]
-        gains = sums**2 / np.maximum(before - explained, 1e-6 * before)
-        return int(ascending[before[np.argmax(gains)]])
+        sums = np.cumsum(residuals[latest_first])[after - 1]
+        gains = sums**2 / np.maximum(after - explained, 1e-6 * after)
+        return int(clock[latest_first[after[np.argmax(gains)] - 1]])
 
-    spanned = np.cumsum(null.basis[order], axis=0)[before - 1]
+    def gain_with_pulse(start: int) -> float:
+        columns = np.column_stack([clock >= start, clock == start]) & own[:, None]
+        return float(null.gains(columns * 1.0)[-1])
+
+    spanned = np.cumsum(null.basis[latest_first], axis=0)[after - 1]
     starts = {best_start(null.residuals, np.einsum("ij,ij->i", spanned, spanned))}
     # Lags absorb a large step, which the plain means then date better.
-    starts.add(best_start(null.y - null.y.mean(), before**2 / size))
-    start = min(starts)
-    if len(starts) > 1:
-        start = max(
-            starts, key=lambda s: null.gains(np.column_stack([clock >= s, clock == s]) * 1.0)[-1]
-        )
-    return Pattern(
-        "shift", lambda times: (rows.clock[times, None] >= start) * 1.0, _STEP_ODDS, start=start
-    )
+    starts.add(best_start(null.y - null.y[own].mean(), after**2 / size))
+    start = max(starts, key=gain_with_pulse) if len(starts) > 1 else min(starts)
+    start = _dated_back(rows, null.times[own], start)
+    columns = partial(rows.steps, [start], replicate)
+    return Pattern("shift", columns, _STEP_ODDS, start=start, replicate=replicate)
+
+
+def own_shifts(rows: Rows, null: Regression) -> Iterator[Pattern]:
+    """The best step of each replicate alone."""
+    sizes = np.bincount(rows.replicate[null.times])
+    if 1 < len(sizes) <= _MOST_REPLICATES:
+        for replicate in np.flatnonzero(sizes >= 12).tolist():
+            yield shift(rows, null, replicate)._replace(odds=_STEP_ODDS * len(sizes))
 
 
 def spell(rows: Rows, null: Regression) -> Pattern | None:
@@ -137,7 +158,7 @@ def spell(rows: Rows, null: Regression) -> Pattern | None:
     first, last = sorted((int(sums.argmin()) + 1, int(sums.argmax()) + 1))
     if min(first, last - first, len(clock) - last) < max(_SHIFT_TRIM * len(clock), 4):
         return None
-    start, end = clock[order[[first, last]]].tolist()
+    start, end = (_dated_back(rows, null.times, time) for time in clock[order[[first, last]]])
 
     def during(times: Positions) -> Floats:
         return np.asarray(
@@ -145,6 +166,19 @@ def spell(rows: Rows, null: Regression) -> Pattern | None:
         )
 
     return Pattern("shift", during, _SPELL_ODDS, start=start, end=end)
+
+
+def _dated_back(rows: Rows, times: Positions, start: int) -> int:
+    """Values just before a step may be at its new level and yet have no row, as after a gap."""
+    row = int(np.argmax(rows.clock[times] == start))
+    if row == 0 or rows.replicate[times[row - 1]] != rows.replicate[times[row]]:
+        return int(start)
+    old, new = rows.y[times[:row][-8:]].mean(), rows.y[times[row:][:8]].mean()
+    for position in range(times[row] - 1, times[row - 1], -1):
+        if not abs(rows.y[position] - new) < abs(new - old) / 2:
+            break
+        start = rows.clock[position]
+    return int(start)
 
 
 def _waves(rows: Rows, period: float, count: int, times: Positions) -> Floats:

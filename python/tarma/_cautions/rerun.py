@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 import numpy as np
 
 from .. import _core
-from .._input.numbers import Floats, Positions
+from .._input.numbers import Floats
 from .._input.series import Series
 from .._options.test import TestSettings
 from .outliers import untouched
@@ -96,9 +96,12 @@ def lags_steps(rows: Rows) -> bool:
     return bool(rows.lags) and rows.settings["n_regimes"][1] == 2
 
 
-def step_times(rows: Rows, steps: Sequence[int], skipped: dict[int, float]) -> Positions:
+def step_times(
+    rows: Rows, steps: Sequence[int], replicate: int | None, skipped: dict[int, float]
+) -> list[int]:
     """Where the columns that allow for shifts at `steps` turn from 0 to 1."""
     wanted = np.add.outer(steps, range(1 + lags_steps(rows))).ravel()
     # Each moves to the next row that is used. Two with no row between would be one column twice.
-    times = np.unique(rows.clock[rows.times[untouched(rows, rows.times, skipped)]])
-    return np.unique(times[np.minimum(times.searchsorted(wanted), len(times) - 1)])
+    used = untouched(rows, rows.times, skipped) & rows.belong(replicate, rows.times)
+    times = np.unique(rows.clock[rows.times[used]])
+    return sorted(set(times[np.minimum(times.searchsorted(wanted), len(times) - 1)].tolist()))

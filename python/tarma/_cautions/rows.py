@@ -90,9 +90,19 @@ class Rows:
             np.add(bounds, -tie if self.result._from_above else tie), self.q[times]
         )
 
-    def position_at(self, time: int) -> int:
+    def position_at(self, time: int, replicate: int | None) -> int:
         """Of the first value at that time on the clock."""
-        return int(np.argmax(self.clock == time))
+        return int(np.argmax((self.clock == time) & self.belong(replicate, slice(None))))
+
+    def belong(self, replicate: int | None, times: Positions | slice) -> np.ndarray:
+        """Which times are those of the replicate. Without one, all are."""
+        own = self.replicate[times]
+        return np.full(len(own), True) if replicate is None else np.asarray(own == replicate)
+
+    def steps(self, starts: Sequence[int], replicate: int | None, times: Positions) -> Floats:
+        """A column for each start on the clock, which turns from 0 to 1 there."""
+        started = self.clock[times, None] >= np.asarray(starts)
+        return np.asarray((started & self.belong(replicate, times)[:, None]) * 1.0)
 
     def lagged(self, times: Positions, lags: Sequence[int]) -> Floats:
         """More lags of the response. Where one is missing, the value before it stands in."""
