@@ -57,6 +57,8 @@ def pairs() -> Iterator[tuple[str, str, Call, Call]]:
         for name, values in (("", series(n)), (" of tied values", series(n).round())):
             calls = (test(values, order, bootstrap=kind) for kind in ("rank", "iid"))
             yield f"rank bootstrap{name}, order {order}, n = {n}", "iid", *calls
+    calls = (test(series(100_000), 2, 96, bootstrap=kind) for kind in ("rank", "iid"))
+    yield "rank bootstrap, order 2, n = 100,000", "iid", *calls
     for theta, phi in ((0.5, 0.5), (-0.5, 0.8), (0.0, 0.0)):
         name = f"ARMA(1,1) with {phi} and {theta}, n = 200"
         yield name, "order 2", test(arma(200, theta, phi), 1, 800, ma=1), test(x, 2, 800)
