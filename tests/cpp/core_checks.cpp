@@ -182,17 +182,19 @@ void every_kernel() {
     }
   }
   for (const Series& x : hard_series(1100)) results += every_test(x, 0);
+  check(results > 500, "results from many hard series");
   check(every_test(autoregression(34'000, 1), 1) == 15, "a long series");
+  int long_results = 0;
   for (const Series& x : hard_series(17'000)) {  // long enough for buckets
     for (const int order : {1, 4}) {
-      results += finite_or_error([&] {
+      long_results += finite_or_error([&] {
         return tarma::suplm_test(x, {.order = order, .n_resamples = 5, .seed = 1})
             .null_distribution;
       });
     }
   }
+  check(long_results > 0, "results from long hard series");
   check(every_test(autoregression(210, 1), 64) == 15, "the highest order");
-  check(results > 500, "results from many hard series");
 }
 
 }  // namespace
