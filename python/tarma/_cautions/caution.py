@@ -66,7 +66,11 @@ def listed(series: Series, positions: Sequence[int], most: int | None = None) ->
     items = [place(series, position) for position in positions[:most]]
     if others := len(positions) - len(items):
         items.append(f"{others} more")
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return joined(items, "and")
+
+
+def joined(items: Sequence[str], word: str) -> str:
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def place(series: Series, position: int, *, everywhere: bool = False) -> str:

@@ -103,26 +103,29 @@ def _one_of_each(patterns: list[Pattern]) -> list[Pattern]:
 def _pattern(rows: Rows, pattern: Pattern) -> Caution:
     series = rows.series
     # A test against three regimes takes no common terms.
-    also = ', and add "trend" to switch' if rows.settings["n_regimes"][1] == 3 else ""
+    three = rows.settings["n_regimes"][1] == 3
     if pattern.kind == "season":
         return Caution("season", _season(rows, pattern))
     if pattern.kind == "trend":
+        also = ', and add "trend" to switch' if three else ""
         return Caution(
             "trend", f"The series has a trend, which can cause a rejection. Use trend=True{also}."
         )
     if pattern.kind == "replicates":
-        remedy = "Subtract each one's mean" if also else "Use Replicates(data, own_intercepts=True)"
+        remedy = (
+            "Subtract each one's mean" if three else "Use Replicates(data, own_intercepts=True)"
+        )
         return Caution(
             "shift", f"The replicates differ in level, which can pass for regimes. {remedy}."
         )
-    starts = series.given.searchsorted(step_times(rows, pattern.steps, None, {})) + series.skipped
-    step = f"np.arange(len(x))[:, None] >= {starts.tolist()}"
-    if also:
+    if three:
         remedy = "Subtract from each stretch its own mean"
     elif series.replicates is not None:
         remedy = "Add to exog a column that is 1 at the new level and else 0"
         remedy += ", and that column's lag" * lags_steps(rows)
     else:
+        starts = series.given.searchsorted(step_times(rows, pattern.steps, None, {}))
+        step = f"np.arange(len(x))[:, None] >= {(starts + series.skipped).tolist()}"
         remedy = f"Use exog={step}" if series.exog is None else f"Add to exog the columns of {step}"
     dates = " and back at ".join(pattern.dates(rows))
     return Caution(

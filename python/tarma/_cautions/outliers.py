@@ -16,7 +16,7 @@ _FAR = 4.0  # deviations of the series itself
 
 
 def find_outliers(rows: Rows, fit: Regression, level: float) -> dict[int, float]:
-    """The position of each, and its size in standard deviations, the largest first.
+    """The position of each, and its size in standard deviations.
 
     One outlier can hide another, so the search is repeated without those found.
     """
@@ -33,7 +33,7 @@ def find_outliers(rows: Rows, fit: Regression, level: float) -> dict[int, float]
         if kept.sum() < fit.rank + 10:
             break
         fit = fit.only(kept)
-    return dict(sorted(found.items(), key=lambda item: -item[1]))
+    return found
 
 
 def spikes_near(rows: Rows, steps: Sequence[int], fit: Regression) -> dict[int, float]:

@@ -26,7 +26,7 @@ class Aligner:
             raise ValueError(f"missing must be 'raise' or 'skip', not {missing!r:.60}")
         self.skip = missing == "skip"
         self._axes: list[TimeAxis] = []
-        self._filled: tuple[Any, ...] = (None, 0, 0, None)
+        self._filled: tuple[Any, ...] = (None, 0, 0, None, None)
         self._holes: list[tuple[str, TimeAxis, int, int]] = []
 
     def axis(self, labels: Any, what: str) -> TimeAxis:
@@ -172,14 +172,14 @@ class Aligner:
                 f"would be spread over {size:,} times. Correct that label if it is wrong, or pass "
                 "the separate stretches as Replicates"
             )
-        absent = np.delete(np.arange(size), ticks)
         if self._filled[:3] != (axis, begin, end):
+            absent = np.delete(np.arange(size), ticks)
             order = np.argsort(np.r_[ticks, absent])
             labels = axis.labels[begin:end].append(axis.absent(begin, end)).take(order)
-            self._filled = (axis, begin, end, labels)
+            self._filled = (axis, begin, end, labels, absent)
         filled = np.full((len(rows), size), np.nan)
         filled[:, ticks] = rows
-        return self._filled[3], list(filled), absent
+        return self._filled[3], list(filled), self._filled[4]
 
 
 def require_finite(

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._cautions.caution import FAILURES
+from .._cautions.caution import FAILURES, joined
 from .._cautions.defences import defences, unanswered
 from .._cautions.rerun import Call
 from .._options.checks import count
@@ -106,9 +106,9 @@ class Sensitivity(Reportable):
         if not others:
             return f"{start}, and the test could not be repeated under any defence."
         if turned := [row for row in others if (row["pvalue"] < 0.05) != rejected]:
-            causes = _joined([f"{row['against']} ({_equation(row)})" for row in turned], "or")
+            causes = joined([f"{row['against']} ({_equation(row)})" for row in turned], "or")
             return f"{start}, but {'not' if rejected else 'it was'} after allowing for {causes}."
-        causes = _joined([row["against"] for row in others], "and" if rejected else "or")
+        causes = joined([row["against"] for row in others], "and" if rejected else "or")
         if rejected:
             largest = _equation(self._weakest())
             return f"{start}, and still after allowing in turn for {causes} (largest {largest})."
@@ -170,7 +170,3 @@ def _equation(row: dict[str, Any]) -> str:
     if pvalue == 0 and 0 < row["n_resamples"] < 1000:
         return f"p < {math.ceil(1000 / row['n_resamples']) / 1000:g}"
     return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
-
-
-def _joined(items: list[str], word: str) -> str:
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
