@@ -20,12 +20,13 @@ MODEL = tarma.Model(tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [-0.3], 
     ],
     ids=str,
 )
-def test_paths_match_twin(options):
+@pytest.mark.parametrize("steps", [1, 7, 8])  # normals are drawn in pairs
+def test_paths_match_twin(options, steps):
     x = MODEL.simulate(200, rng=0)
     fit = tarma.fit(x, **options)
-    forecast = fit.forecast(8, level=0.9, n_paths=300, rng=5)
+    forecast = fit.forecast(steps, level=0.9, n_paths=300, rng=5)
     expected = [
-        run_model(fit.model, twin.draws("normals", 5, i, 8), x, fit.resid) for i in range(300)
+        run_model(fit.model, twin.draws("normals", 5, i, steps), x, fit.resid) for i in range(300)
     ]
     assert_allclose(forecast.paths, expected, atol=1e-12)
     assert_allclose([forecast.lower, forecast.upper], np.quantile(expected, [0.05, 0.95], axis=0))

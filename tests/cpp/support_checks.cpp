@@ -1,13 +1,19 @@
-// Checks of the parallel loop and the cap on scratch memory, through the private headers.
+// Checks of the parallel loop, the cap on scratch memory and selection, through the private
+// headers.
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <iostream>
 #include <stdexcept>
 #include <tarma/errors.hpp>
 #include <thread>
+#include <vector>
 
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
+#include "support/selection.hpp"
 
 namespace {
 
@@ -72,6 +78,36 @@ void a_wait_for_memory_can_be_cancelled() {
   check(false, "cancelling a wait for memory");
 }
 
+/// Scattered, tied, constant, rising, falling, or rising and then falling.
+std::vector<double> values_of_shape(int shape, int size) {
+  std::vector<double> values;
+  for (int i = 0; i < size; ++i) {
+    const double scattered = std::sin(1.0 * i * i);
+    const double peaked = std::min(i, size - i);
+    values.push_back(
+        std::array{scattered, std::round(scattered), 1.0, 1.0 * i, -1.0 * i, peaked}.at(shape));
+  }
+  return values;
+}
+
+void selection_agrees_with_a_sort(const std::vector<double>& values) {
+  std::vector<double> sorted = values;
+  std::ranges::sort(sorted);
+  const Index size = std::ssize(values);
+  for (Index rank = 0; rank < size; rank += 1 + size / 100) {
+    std::vector<double> moved = values;
+    const double found = select_rank(moved, rank);
+    check(found == sorted[rank] && moved[rank] == found, "the value of a rank");
+    std::sort(moved.begin(), moved.begin() + rank);
+    std::sort(moved.begin() + rank, moved.end());
+    check(moved == sorted, "the values on either side of a rank");
+  }
+  std::vector<double> with_gap = values;
+  with_gap.insert(with_gap.begin() + size / 3, NAN);
+  const auto [lowest, highest] = extremes_of(with_gap);
+  check(lowest == sorted.front() && highest == sorted.back(), "the extremes beside a gap");
+}
+
 }  // namespace
 
 int main() {
@@ -82,6 +118,11 @@ int main() {
     an_exception_ends_the_loop(monitor);
     series_share_the_cap(monitor);
     a_wait_for_memory_can_be_cancelled();
+    for (int shape = 0; shape < 6; ++shape) {
+      for (const int size : {1, 2, 3, 8, 17, 100, 5001}) {
+        selection_agrees_with_a_sort(values_of_shape(shape, size));
+      }
+    }
   } catch (const std::exception& error) {
     check(false, error.what());
   }

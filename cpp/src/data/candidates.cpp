@@ -92,7 +92,7 @@ Candidates Candidates::at(double threshold, const double* variable, Index rows, 
                           Index upper_rows) {
   Candidates split(variable, rows);
   const std::span<const double> all(variable, rows);
-  split.tie_width = tie_share * (rough_quantile(all, 0.75) - rough_quantile(all, 0.25));
+  split.tie_width = tie_share * rough_spread(all);
   Index below = 0;
   for (Index row = 0; row < rows; ++row) {
     const bool lower = variable[row] <= threshold || variable[row] - threshold < split.tie_width;

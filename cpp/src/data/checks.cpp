@@ -1,5 +1,6 @@
 #include "data/checks.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -63,6 +64,8 @@ void check_max_order(std::optional<int> max_order, bool order_is_chosen) {
 }
 
 void check_finite(const char* name, std::span<const double> values, Missing missing) {
+  const Eigen::Map<const Eigen::ArrayXd> all(values.data(), std::ssize(values));
+  if (all.abs().sum() <= 1e300) return;  // the usual answer, at a fifth of the cost
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::abs(values[i]) <= 1e300) continue;
     if (std::isnan(values[i])) {

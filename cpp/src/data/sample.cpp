@@ -73,7 +73,7 @@ Sample::Sample(std::span<const double> observed, std::span<const double> thresho
       variable(threshold_variable.empty() ? x : threshold_variable),
       external(!threshold_variable.empty()),
       series(x, intercept && (options.switching.constant || !any_ar_switches(options))),
-      spread(rough_quantile(series.values, 0.75) - rough_quantile(series.values, 0.25)),
+      spread(rough_spread(series.values)),
       replicates(replicates_of(options, length())),
       shared_shocks(options.shared_shocks),
       absorbs_constants(may_absorb && absorbable_constants(options) > 0),

@@ -5,28 +5,35 @@
 #include <limits>
 
 #include "data/checks.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail {
+namespace {
 
-double rough_quantile(std::span<const double> x, double share, std::size_t most) {
+std::vector<double> evenly_spread(std::span<const double> x, std::size_t most) {
   std::vector<double> sample;
   const std::size_t step = x.size() / most + 1;
   sample.reserve(x.size() / step + 1);
   for (std::size_t i = 0; i < x.size(); i += std::isnan(x[i]) ? 1 : step) {
     if (!std::isnan(x[i])) sample.push_back(x[i]);
   }
-  const auto place = sample.begin() + static_cast<Index>(share * std::ssize(sample));
-  std::nth_element(sample.begin(), place, sample.end());
-  return *place;
+  return sample;
+}
+
+}  // namespace
+
+double rough_quantile(std::span<const double> x, double share, std::size_t most) {
+  std::vector<double> sample = evenly_spread(x, most);
+  return select_rank(sample, static_cast<Index>(share * std::ssize(sample)));
+}
+
+double rough_spread(std::span<const double> x) {
+  std::vector<double> sample = evenly_spread(x, rough_sample_size);
+  return interquartile_range(sample);
 }
 
 Standardised::Standardised(std::span<const double> x, bool centred, const char* name) {
-  double low = INFINITY;
-  double high = -INFINITY;
-  for (const double value : x) {
-    low = std::min(low, value);
-    high = std::max(high, value);
-  }
+  const auto [low, high] = extremes_of(x);
   if (low > high) {
     throw InvalidSeries(message("every value of ", name, " is missing. Check how it was read"));
   }
@@ -39,9 +46,11 @@ Standardised::Standardised(std::span<const double> x, bool centred, const char* 
   }
   if (centred) centre = rough_quantile(x, 0.5);
   scale = std::ldexp(2.0, std::ilogb(std::max(high - centre, centre - low)));
-  values.reserve(x.size());
-  const double inverse = 1.0 / scale;
-  for (const double value : x) values.push_back((value - centre) * inverse);
+  values.resize(x.size());
+  const auto standardise = [shift = centre, inverse = 1.0 / scale](double value) {
+    return (value - shift) * inverse;
+  };
+  std::ranges::transform(x, values.begin(), standardise);
 }
 
 bool Standardised::is_rounding(double squares, Index rows) const {

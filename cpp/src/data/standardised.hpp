@@ -28,7 +28,12 @@ struct Standardised {
   double scale = 1.0;
 };
 
+inline constexpr std::size_t rough_sample_size = 1024;
+
 /// Of up to `most` evenly spread values that are not missing. At least one must be observed.
-double rough_quantile(std::span<const double> x, double share, std::size_t most = 1024);
+double rough_quantile(std::span<const double> x, double share,
+                      std::size_t most = rough_sample_size);
+/// The interquartile range of such values.
+double rough_spread(std::span<const double> x);
 
 }  // namespace tarma::detail

@@ -203,7 +203,7 @@ void Rerun::add_terms(const Remedy& remedy) {
 
 void Rerun::add_column(std::string name, std::vector<double> column) {
   std::vector<Covariate>& exog = options.design.exog;
-  name += message(' ', exog.size() + 1);
+  name += message(" ", exog.size() + 1);
   while (std::ranges::count(exog, name, &Covariate::name) > 0) name += '+';
   columns_.push_back(std::move(column));
   exog.push_back({columns_.back(), std::move(name)});

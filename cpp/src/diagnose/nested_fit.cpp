@@ -6,6 +6,7 @@
 
 #include "diagnose/tails.hpp"
 #include "estimate/arma.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail::diagnose {
 namespace {
@@ -151,9 +152,7 @@ double correlation(const VectorXd& a, const VectorXd& b) {
 }
 
 double median_of(VectorXd values) {
-  double* middle = values.data() + values.size() / 2;
-  std::nth_element(values.data(), middle, values.data() + values.size());
-  return *middle;
+  return select_rank({values.data(), values.data() + values.size()}, values.size() / 2);
 }
 
 }  // namespace tarma::detail::diagnose

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/normal.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail::diagnose {
 namespace {
@@ -24,9 +25,9 @@ double resistant_scale(const VectorXd& values) {
     variance = squares.cwiseMin(cut_square * variance).mean() / normal_mean;
   }
   // Where most values are equal, the iteration would sink to 0.
-  double* last_decile = squares.data() + 9 * squares.size() / 10;
-  std::nth_element(squares.data(), last_decile, squares.data() + squares.size());
-  return std::sqrt(std::max({variance, 0.01 * *last_decile, 1e-24}));
+  const double last_decile =
+      select_rank({squares.data(), squares.data() + squares.size()}, 9 * squares.size() / 10);
+  return std::sqrt(std::max({variance, 0.01 * last_decile, 1e-24}));
 }
 
 /// For the largest of `count` values of Student's t.

@@ -83,9 +83,10 @@ class ArmaProblem {
     const auto k = static_cast<int>(z_.cols());
     MatrixXd j(z_.rows(), k + filter_.order());
     j << filter_.apply(z_), filter_.apply(filter_.lags(e_));
-    const VectorXd y = filter_.apply(y_);
-    const LeastSquares fit = LeastSquares::of(
-        j.rows(), k, monitor_, [&](Index i, int c) { return c < k ? j(i, c) : y[i]; });
+    MatrixXd columns(j.rows(), k + 1);
+    columns.leftCols(k) = j.leftCols(k);
+    columns.col(k) = filter_.apply(y_);
+    const LeastSquares fit(columns, monitor_);
     return {fit.solution(), filter_.theta, e_, orthonormal(j, monitor_),
             (reflections_.array().abs() >= ArmaSearch::bound).any()};
   }

@@ -90,9 +90,10 @@ Coefficients in_data_units(const Equation& equation, const Estimates& estimates,
     }
     middle = is_sandwich ? filtered->sandwich : filtered->classic;
   } else {
+    NormalEquations system{estimates.triangle, {}};
     for (Index j = 0; j < k; ++j) {
-      inverse_triangle.col(j) =
-          NormalEquations{estimates.triangle, VectorXd::Unit(k, j)}.solution();
+      system.projected = inverse_triangle.col(j);
+      inverse_triangle.col(j) = system.solution();
     }
     // The classic covariance is (J'WJ)^-1 = R^-1 R^-T, where W holds each row's 1 / sigma^2.
     if (estimates.weights.empty()) middle *= estimates.variances[0];

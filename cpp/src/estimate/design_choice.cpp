@@ -226,27 +226,71 @@ ScoredDesign choose_two_orders_absorbed(const DesignComparison& comparison, int 
   return best;
 }
 
-/// The same order in every regime. The highest comes first, so that a search that is too large is
-/// refused at once.
-ScoredDesign choose_one_order(const DesignComparison& comparison, int regimes, int highest,
-                              Monitor& monitor) {
+/// Whether each of two regimes gets an order of its own.
+bool chooses_apart(const FitPlan& plan, int regimes) {
+  return regimes == 2 && plan.chooses_orders() && plan.design_options.switching.ar &&
+         plan.options.transition == Transition::step;
+}
+
+/// The most regimes that the rows may have room for at this order.
+int most_with_room(int order, const DesignComparison& comparison) {
+  const FitPlan& plan = comparison.plan;
+  if (!plan.chooses_regimes()) return plan.most_regimes;
+  Design design = comparison.design_of({3, order, order});
+  int regimes = 2;
+  for (; regimes < plan.most_regimes && plan.has_room(comparison.rows.size(), design); ++regimes) {
+    design.regimes.push_back(design.regimes.front());
+  }
+  return regimes;
+}
+
+/// The usable searches with this order in every regime, for each number of regimes.
+std::vector<Search> searches_at(int order, const DesignComparison& comparison, Monitor& monitor) {
   const FitPlan& plan = comparison.plan;
   const Rows& rows = comparison.rows;
-  ScoredDesign best{{.regimes = regimes}};
-  for (int order = plan.chooses_orders() ? highest : 1; order > 0; --order) {
-    const DesignChoice choice{regimes, order, order};
-    const Design design = comparison.design_of(choice);
+  std::vector<Search> searches;
+  bool has_several = false;  // for every number from 3 up
+  for (int regimes = most_with_room(order, comparison); regimes >= plan.fewest_regimes; --regimes) {
+    if (chooses_apart(plan, regimes) || (regimes > 2 && has_several)) continue;
+    const Design design = comparison.design_of({regimes, order, order});
     if (!plan.has_room(rows.size(), design)) continue;
+    if (regimes > 2 && plan.chooses_regimes() && !ties_regimes(design, *rows.sample)) {
+      searches = search_each_count(plan, rows, design, monitor);
+      has_several = true;
+      continue;
+    }
     try {
-      const Search search = search_thresholds(plan, rows, design, std::nullopt, monitor);
-      const ScoredDesign scored{choice, comparison.above_rounding(search.ssr),
-                                parameter_count(plan, search.design)};
-      if (scored.value(plan.criterion, rows.size()) <= best.value(plan.criterion, rows.size())) {
-        best = scored;
-      }
+      searches.push_back(search_thresholds(plan, rows, design, std::nullopt, monitor));
     } catch (const NoUsableThreshold&) {
       continue;  // if no design is usable, the search of the narrowest says why
     }
+  }
+  return searches;
+}
+
+/// The best design for each number of regimes. The highest order comes first, so that a search that
+/// is too large is refused at once.
+std::vector<ScoredDesign> best_of_each_count(const DesignComparison& comparison, int highest,
+                                             Monitor& monitor) {
+  const FitPlan& plan = comparison.plan;
+  const Index rows = comparison.rows.size();
+  std::vector<ScoredDesign> best(plan.most_regimes + 1);
+  for (int regimes = 1; regimes <= plan.most_regimes; ++regimes) best[regimes].choice = {regimes};
+  for (int order = plan.chooses_orders() ? highest : 1; order > 0; --order) {
+    for (const Search& search : searches_at(order, comparison, monitor)) {
+      const auto regimes = static_cast<int>(search.design.regimes.size());
+      const ScoredDesign scored{{regimes, order, order},
+                                comparison.above_rounding(search.ssr),
+                                parameter_count(plan, search.design)};
+      if (scored.value(plan.criterion, rows) <= best[regimes].value(plan.criterion, rows)) {
+        best[regimes] = scored;
+      }
+    }
+  }
+  if (plan.fewest_regimes <= 2 && plan.most_regimes >= 2 && chooses_apart(plan, 2)) {
+    const bool is_absorbed = comparison.rows.sample->absorbs_constants;
+    best[2] = is_absorbed ? choose_two_orders_absorbed(comparison, highest, monitor)
+                          : choose_two_orders(comparison, highest, monitor);
   }
   return best;
 }
@@ -255,19 +299,16 @@ DesignChoice best_choice(const FitPlan& plan, const Sample& sample, Monitor& mon
   const int highest = highest_order(plan, sample, monitor);
   if (!plan.chooses_orders() && !plan.chooses_regimes())
     return {plan.most_regimes, highest, highest};
-  const Design widest = plan.design_of(sample, plan.most_regimes, highest, highest);
+  // Further regimes would only repeat these terms.
+  const Design widest = plan.design_of(sample, std::min(plan.most_regimes, 2), highest, highest);
   const Rows rows = plan.rows_of(sample, widest, monitor);
   const DesignComparison comparison{plan, rows, redundant_covariates(widest, rows, monitor)};
   require_room(plan, rows, comparison.design_of({plan.fewest_regimes, highest, highest}));
 
+  const std::vector<ScoredDesign> of_count = best_of_each_count(comparison, highest, monitor);
   ScoredDesign best;
   for (int regimes = plan.most_regimes; regimes >= plan.fewest_regimes; --regimes) {
-    const bool apart = regimes == 2 && plan.chooses_orders() && plan.design_options.switching.ar &&
-                       plan.options.transition == Transition::step;
-    const auto choose_apart =
-        sample.absorbs_constants ? choose_two_orders_absorbed : choose_two_orders;
-    const ScoredDesign scored = apart ? choose_apart(comparison, highest, monitor)
-                                      : choose_one_order(comparison, regimes, highest, monitor);
+    const ScoredDesign& scored = of_count[regimes];
     if (scored.value(Criterion::bic, rows.size()) <= best.value(Criterion::bic, rows.size())) {
       best = scored;
     }
@@ -285,11 +326,10 @@ Design choose_design(const FitPlan& plan, const Sample& sample, Monitor& monitor
 }
 
 double parameter_count(const FitPlan& plan, const Design& design) {
-  const std::size_t for_each_threshold = (plan.given.empty() ? 1 : 0) +
-                                         (is_smooth(design.transition) ? 1 : 0) +
-                                         (plan.loss.variance == Variance::regime ? 1 : 0);
-  return static_cast<double>(terms_of(design).size() +
-                             for_each_threshold * (design.regimes.size() - 1));
+  const Index for_each_threshold = (plan.given.empty() ? 1 : 0) +
+                                   (is_smooth(design.transition) ? 1 : 0) +
+                                   (plan.loss.variance == Variance::regime ? 1 : 0);
+  return static_cast<double>(design.size() + for_each_threshold * (std::ssize(design.regimes) - 1));
 }
 
 }  // namespace tarma::detail

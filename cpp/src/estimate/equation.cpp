@@ -10,12 +10,12 @@ namespace tarma::detail {
 namespace {
 
 /// Adds the rows of [J e] to a least-squares problem. `numbers` says which rows they are.
-void add_weighted(const MatrixXd& block, RowNumbers numbers, std::span<const double> weights,
+void add_weighted(MatrixXd block, RowNumbers numbers, std::span<const double> weights,
                   LeastSquares& problem) {
-  for (Index i = 0; i < block.rows(); ++i) {
-    const double scale = weights.empty() ? 1.0 : std::sqrt(weights[numbers[i]]);
-    problem.add([&](int j) { return scale * block(i, j); });
+  for (Index i = 0; !weights.empty() && i < block.rows(); ++i) {
+    block.row(i) *= std::sqrt(weights[numbers[i]]);
   }
+  problem.add(block);
 }
 
 /// The triangle of [Z C y] over each regime's rows: its own regressors, the common ones and the
@@ -53,7 +53,7 @@ MatrixXd joined_triangle(const std::vector<MatrixXd>& triangles, Index terms, In
     const Index own = triangle.rows() - rest;
     joined.block(first, first, own, own) = triangle.topLeftCorner(own, own);
     joined.block(first, terms - common, own, rest) = triangle.topRightCorner(own, rest);
-    add_weighted(triangle.bottomRightCorner(rest, rest), {}, {}, remainders);
+    remainders.add(triangle.bottomRightCorner(rest, rest));
     first += own;
   }
   joined.bottomRightCorner(rest, rest) = remainders.triangle();
@@ -64,6 +64,7 @@ MatrixXd joined_triangle(const std::vector<MatrixXd>& triangles, Index terms, In
 
 std::vector<Term> terms_of(const Design& design) {
   std::vector<Term> terms;
+  terms.reserve(design.size());
   for (int regime = 0; regime < std::ssize(design.regimes); ++regime) {
     for (const Regressor& regressor : design.regimes[regime]) terms.push_back({regressor, regime});
   }
@@ -95,7 +96,8 @@ Equation::Equation(Rows used, Design model, const Split& split)
 
 void Equation::split_at(const Split& split) {
   regimes.assign(rows.size(), 0);
-  const std::vector<double> q = rows.threshold_values(design, split.delay);
+  std::vector<double> q;
+  if (!split.thresholds.empty()) q = rows.threshold_values(design, split.delay);
   for (const double threshold : split.thresholds) {
     for (Index i = 0; i < rows.size(); ++i) regimes[i] += q[i] > threshold ? 1 : 0;
   }
@@ -221,7 +223,7 @@ NormalEquations normal_equations(const Equation& equation, const VectorXd& coeff
     equation.walk(coefficients, monitor, [&](Index first, const MatrixXd& j, const VectorXd& e) {
       MatrixXd block(j.rows(), k + 1);
       block << j, e;
-      add_weighted(block, equation.rows.numbers(first, j.rows()), weights, problem);
+      add_weighted(std::move(block), equation.rows.numbers(first, j.rows()), weights, problem);
     });
     triangle = problem.triangle();
   } else if (equation.shares.size() > 0 || equation.rows.sample->absorbs_constants) {

@@ -9,6 +9,7 @@
 #include "estimate/estimator.hpp"
 #include "estimate/gap_likelihood.hpp"
 #include "estimate/invertible_step.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -21,9 +22,8 @@ VectorXd median_variances(const Equation& equation, const VectorXd& e) {
   for (Index i = 0; i < e.size(); ++i) sizes[equation.regimes[i]].push_back(std::abs(e[i]));
   VectorXd variances(sizes.size());
   for (Index j = 0; std::vector<double>& regime : sizes) {
-    const auto middle = regime.begin() + std::ssize(regime) / 2;
-    std::ranges::nth_element(regime, middle);
-    variances[j++] = std::pow(1.4826 * *middle, 2) + PartitionJob::least_variance;
+    const double median = select_rank(regime, std::ssize(regime) / 2);
+    variances[j++] = std::pow(1.4826 * median, 2) + PartitionJob::least_variance;
   }
   return variances;
 }
@@ -36,10 +36,15 @@ void update_variances(const Equation& equation, Loss loss, const std::vector<dou
   VectorXd squares = VectorXd::Zero(count);
   VectorXd total = VectorXd::Zero(count);
   const VectorXd e = fit.scaled_residuals();
-  for (Index i = 0; i < e.size(); ++i) {
-    const double weight = w.empty() ? 1.0 : w[i];
-    squares[equation.regimes[i]] += weight * e[i] * e[i];
-    total[equation.regimes[i]] += weight;
+  if (count == 1 && w.empty()) {
+    squares[0] = e.squaredNorm();
+    total[0] = static_cast<double>(e.size());
+  } else {
+    for (Index i = 0; i < e.size(); ++i) {
+      const double weight = w.empty() ? 1.0 : w[i];
+      squares[equation.regimes[i]] += weight * e[i] * e[i];
+      total[equation.regimes[i]] += weight;
+    }
   }
   // Under Gaussian errors, the weights alone shrink a variance by 1 + a.
   fit.own_variances = (1 + a) * squares.cwiseQuotient(total);

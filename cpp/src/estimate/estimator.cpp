@@ -8,6 +8,14 @@
 namespace tarma::detail {
 namespace {
 
+Regressors all_regressors(const Regression& regression) {
+  Regressors all;
+  for (const TermBlock& block : regression.blocks) {
+    all.insert(all.end(), block.regressors.begin(), block.regressors.end());
+  }
+  return all;
+}
+
 /// The regressors among the first `count` on which a column of the triangle depends.
 Regressors explaining(const Regressors& regressors, const MatrixXd& triangle, Index count,
                       Index column) {
@@ -41,10 +49,7 @@ void require_information(const Regression& regression, const LeastSquares& fit) 
   const bool is_exact = sample.series.is_rounding(fit.ssr(independent), regression.rows.size());
   if (!is_exact && independent == regression.columns()) return;
 
-  Regressors all;
-  for (const TermBlock& block : regression.blocks) {
-    all.insert(all.end(), block.regressors.begin(), block.regressors.end());
-  }
+  const Regressors all = all_regressors(regression);
   const Regressors causes =
       explaining(all, fit.triangle(), independent, is_exact ? std::ssize(all) : independent);
   const bool by_covariates = count_of(causes, Regressor::covariate) > 0;
@@ -101,21 +106,30 @@ Index Regression::columns() const {
 
 namespace {
 
+/// Of each of these rows in a regime: 0 or 1, unless the transition is smooth.
+VectorXd shares_in(int regime, const Regression& regression, RowNumbers numbers) {
+  VectorXd shares(std::ssize(numbers));
+  if (regression.shares != nullptr) {
+    for (Index i = 0; i < shares.size(); ++i) shares[i] = (*regression.shares)(numbers[i], regime);
+    return shares;
+  }
+  constexpr double as_share[] = {0.0, 1.0};  // a branch here could not be predicted
+  for (Index i = 0; i < shares.size(); ++i) {
+    shares[i] = as_share[static_cast<int>(regression.regimes[numbers[i]] == regime)];
+  }
+  return shares;
+}
+
 MatrixXd regressors_of(const Regression& regression, RowNumbers numbers) {
-  const auto& [rows, blocks, regimes, shares, known_means] = regression;
-  MatrixXd j(std::ssize(numbers), regression.columns());
-  Index column = 0;
-  for (const TermBlock& block : blocks) {
-    auto part = j.middleCols(column, std::ssize(block.regressors));
-    part = rows.matrix(block.regressors, numbers);
-    for (Index i = 0; block.regime >= 0 && i < j.rows(); ++i) {
-      if (shares != nullptr) {
-        part.row(i) *= (*shares)(numbers[i], block.regime);
-      } else if (regimes[numbers[i]] != block.regime) {
-        part.row(i).setZero();
-      }
+  MatrixXd j = regression.rows.matrix(all_regressors(regression), numbers);
+  Index first = 0;
+  for (const TermBlock& block : regression.blocks) {
+    const Index end = first + std::ssize(block.regressors);
+    if (block.regime >= 0) {
+      const VectorXd shares = shares_in(block.regime, regression, numbers);
+      for (Index c = first; c < end; ++c) j.col(c).array() *= shares.array();
     }
-    column += part.cols();
+    first = end;
   }
   return j;
 }
@@ -181,11 +195,10 @@ LeastSquares Regression::factorise(Monitor& monitor) const {
   LeastSquares fit(rows.size(), k, monitor);
   for (Index first = 0; first < rows.size(); first += rows_at_once) {
     const auto numbers = rows.numbers(first, rows_at_once);
-    const MatrixXd j = jacobian(numbers);
-    const VectorXd y = response(numbers);
-    for (Index i = 0; i < y.size(); ++i) {
-      fit.add([&](int c) { return c < k ? j(i, c) : y[i]; });
-    }
+    MatrixXd block = jacobian(numbers);
+    block.conservativeResize(Eigen::NoChange, k + 1);
+    block.col(k) = response(numbers);
+    fit.add(block);
   }
   return fit;
 }
@@ -204,9 +217,14 @@ VectorXd Regression::residuals(const VectorXd& coefficients, Monitor& monitor) c
   return e;
 }
 
-Estimate estimate(const Regression& regression, Monitor& monitor) {
-  const LeastSquares fit = regression.factorise(monitor);
+LeastSquares checked_factors(const Regression& regression, Monitor& monitor) {
+  LeastSquares fit = regression.factorise(monitor);
   require_information(regression, fit);
+  return fit;
+}
+
+Estimate estimate(const Regression& regression, Monitor& monitor) {
+  const LeastSquares fit = checked_factors(regression, monitor);
   const Index k = regression.columns();
   const VectorXd coefficients = fit.solution();
   return {coefficients, regression.residuals(coefficients, monitor), fit.ssr(static_cast<int>(k)),

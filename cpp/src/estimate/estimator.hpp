@@ -50,6 +50,8 @@ struct Regression {
 };
 
 /// Throws InvalidSeries, naming the columns, if the regressors are dependent or leave no noise.
+LeastSquares checked_factors(const Regression& regression, Monitor& monitor);
+/// It throws the same.
 Estimate estimate(const Regression& regression, Monitor& monitor);
 
 }  // namespace tarma::detail

@@ -177,7 +177,7 @@ Index FitPlan::least_middle_rows(Index rows, const Regressors& regressors) const
 
 bool FitPlan::has_room(Index rows, const Design& design) const {
   const Index regimes = std::ssize(design.regimes);
-  Index coefficients = std::ssize(terms_of(design));
+  Index coefficients = design.size();
   if (const Index absorbed = absorbable_constants(design_options);
       absorbed > 0 && absorbs_constants(*this)) {
     coefficients += absorbed - std::ssize(design.left_out.replicates);

@@ -97,6 +97,13 @@ GrowingRegime::Fit GrowingRegime::fit() {
   return {project_out(remainder_, own_, floors).explained, remainder_.rightCols(rest)};
 }
 
+double GrowingRegime::ssr() {
+  if (!is_regular()) return fit().remainder.squaredNorm();
+  // Rounded as fit() rounds it, because the last digit chooses between splits that fit alike.
+  const double norm = std::sqrt(pivots_[own_]);
+  return norm * norm;
+}
+
 double GrowingRegime::explained_less(const VectorXd& offset) const {
   VectorXd solved = offset - anchor_ * offset[0];
   lower_.topLeftCorner(own_, own_).triangularView<Eigen::Lower>().solveInPlace(solved);

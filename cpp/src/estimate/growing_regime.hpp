@@ -46,6 +46,8 @@ class GrowingRegime {
   };
   /// On its independent regressors. Valid until the next row is added.
   Fit fit();
+  /// The squares that its independent regressors leave of the response. No term may be common.
+  double ssr();
   /// (s - offset)' A^-1 (s - offset), for a regular regime.
   [[nodiscard]] double explained_less(const VectorXd& offset) const;
 

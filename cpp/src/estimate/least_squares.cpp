@@ -1,8 +1,9 @@
 #include "estimate/least_squares.hpp"
 
-#include <Eigen/QR>
+#include <Eigen/Householder>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "kernels/regression/gram.hpp"
 
@@ -24,11 +25,45 @@ LeastSquares::LeastSquares(Index rows, int regressors, Monitor& monitor)
       monitor_(&monitor),
       stack_(height_ * (regressors + 1)) {}
 
+LeastSquares::LeastSquares(const Eigen::MatrixXd& columns, Monitor& monitor)
+    : LeastSquares(columns.rows(), static_cast<int>(columns.cols()) - 1, monitor) {
+  add(columns);
+}
+
+void LeastSquares::add(const Eigen::MatrixXd& rows) {
+  for (Index first = 0; first < rows.rows();) {
+    const Index count = std::min(rows.rows() - first, height_ - filled_);
+    for (Index j = 0; j < rows.cols(); ++j) {
+      std::copy_n(&rows(first, j), count, &stack_[j * height_ + filled_]);
+    }
+    first += count;
+    filled_ += count;
+    missing_ -= count;
+    if (missing_ == 0 || filled_ == height_) reduce();
+  }
+}
+
 void LeastSquares::reduce() {
   const Index side = regressors_ + 1;
   Eigen::Map<Eigen::MatrixXd> stack(stack_.data(), height_, side);
-  Eigen::Ref<Eigen::MatrixXd> rows = stack.topRows(std::max(filled_, side));
-  const Eigen::HouseholderQR<Eigen::Ref<Eigen::MatrixXd>> in_place(rows);
+  const Index height = std::max(filled_, side);
+  Eigen::VectorXd workspace(side);
+  // The steps of Eigen's HouseholderQR, whose blocked form takes long to compile and gains little.
+  for (Index j = 0; j < regressors_; ++j) {
+    auto column = stack.col(j).segment(j, height - j);
+    double factor = 0.0;
+    double diagonal = 0.0;
+    column.makeHouseholderInPlace(factor, diagonal);
+    column[0] = diagonal;
+    stack.block(j, j + 1, height - j, side - j - 1)
+        .applyHouseholderOnTheLeft(column.tail(height - j - 1), factor, workspace.data());
+  }
+  // Of the response only the length is needed, with the sign that a reflection would give it.
+  const double squares = stack.col(regressors_).segment(side, height - side).squaredNorm();
+  double& corner = stack(regressors_, regressors_);
+  if (squares > std::numeric_limits<double>::min()) {
+    corner = (corner >= 0.0 ? -1.0 : 1.0) * std::sqrt(corner * corner + squares);
+  }
   stack.topRows(side).triangularView<Eigen::StrictlyLower>().setZero();
   filled_ = side;
   if (missing_ > 0) checkpoint(*monitor_);

@@ -1,5 +1,5 @@
-// Linear least squares by Householder QR, fed a row at a time so that memory does not grow with the
-// series.
+// Linear least squares by Householder QR, fed some rows at a time so that memory does not grow with
+// the series.
 #pragma once
 
 #include <Eigen/Core>
@@ -11,24 +11,13 @@ namespace tarma::detail {
 
 class LeastSquares {
  public:
-  /// Regresses on `rows` rows, where entry(i, j) is regressor j of row i, and entry(i, regressors)
-  /// the response.
-  template <class Entry>
-  static LeastSquares of(Index rows, int regressors, Monitor& monitor, Entry entry) {
-    LeastSquares problem(rows, regressors, monitor);
-    for (Index i = 0; i < rows; ++i) problem.add([&](int j) { return entry(i, j); });
-    return problem;
-  }
-
   /// The results are ready once exactly `rows` rows have been added.
   LeastSquares(Index rows, int regressors, Monitor& monitor);
+  /// Regresses the last column on the others.
+  LeastSquares(const Eigen::MatrixXd& columns, Monitor& monitor);
 
-  template <class Entry>
-  void add(Entry entry) {
-    for (int j = 0; j <= regressors_; ++j) stack_[j * height_ + filled_] = entry(j);
-    ++filled_;
-    if (--missing_ == 0 || filled_ == height_) reduce();
-  }
+  /// Rows of the regressors and then the response.
+  void add(const Eigen::MatrixXd& rows);
 
   /// How many regressors, from the first on, are independent.
   [[nodiscard]] int independent_regressors() const;

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "estimate/one_step_profile.hpp"
+#include "support/selection.hpp"
 #include "support/sorting.hpp"
 
 namespace tarma::detail {
@@ -83,8 +84,7 @@ class LongTarmaSearch {
   [[nodiscard]] std::vector<Index> in_doubt(const std::optional<Plausible>& plausible) const {
     std::vector<double> values = profile();
     const double edge = plausible ? plausible->highest(values) : -INFINITY;
-    std::ranges::nth_element(values, values.begin() + leading_thresholds - 1);
-    const double leading = values[leading_thresholds - 1];
+    const double leading = select_rank(values, leading_thresholds - 1);
 
     const Index best = minima_.best();
     std::vector<Index> doubts;

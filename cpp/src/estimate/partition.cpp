@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "kernels/dispatch.hpp"
@@ -29,25 +30,45 @@ class PartitionSearch {
     for (Index i = 0; i < candidates.size(); ++i) {
       if (candidates.nan_mask[i] == 0.0) cuts_.push_back(candidates.window.first + i);
     }
+    if (!cuts_.empty()) best_ = least_costs();
   }
 
-  Partition run() {
-    if (cuts_.empty()) return {};
-    const std::vector<double> best = least_costs();
-    // From the top down, each threshold is the cut that gave the one above it its least cost.
-    std::vector<Index> ends(options_.regimes + 1, -1);
-    std::vector<std::vector<double>> above(options_.regimes);
-    ends.back() = count();
-    for (int j = options_.regimes - 1; j > 0; --j) {
-      std::vector<double> total = above[j] = costs(ends[j + 1], false);
-      for (Index cut = 0; cut < count(); ++cut) total[cut] += best[cut * layers() + j - 1];
-      ends[j] = least(total);
-      if (ends[j] < 0) return {};
+  [[nodiscard]] Partition with_profiles() const {
+    const Path path = best_path(options_.regimes);
+    if (!std::isfinite(path.cost)) return {};
+    Partition found{cuts_of(path).chosen};
+    for (int j = 1; j < options_.regimes; ++j) {
+      const std::vector<double>& below = costs(path.ends[j - 1], true);
+      const std::vector<double>& above = costs(path.ends[j + 1], false);
+      const double at_best = below[path.ends[j]] + above[path.ends[j]];
+      std::vector<double>& ssr = found.profiles.emplace_back(candidates_.size(), NAN);
+      bool met_dependence = false;
+      for (Index cut = 0; cut < count(); ++cut) {
+        const double both = below[cut] + above[cut];
+        met_dependence = met_dependence || std::isnan(both);
+        const double cost = path.cost + (both - at_best);
+        if (std::isfinite(cost)) ssr[candidate_at(cut)] = as_ssr(cost);
+      }
+      found.met_dependence.push_back(met_dependence);
     }
-    return profiles(ends, above);
+    return found;
+  }
+
+  [[nodiscard]] std::vector<Cuts> for_each_count() const {
+    std::vector<Cuts> found;
+    for (int regimes = 3; regimes <= options_.regimes; ++regimes) {
+      const Path path = best_path(regimes);
+      if (std::isfinite(path.cost)) found.push_back(cuts_of(path));
+    }
+    return found;
   }
 
  private:
+  struct Path {
+    std::vector<Index> ends{};  ///< Regime j lies between the cuts ends[j] and ends[j + 1].
+    double cost = INFINITY;     ///< Not finite if there is no usable one.
+  };
+
   [[nodiscard]] int layers() const { return options_.regimes - 1; }
   [[nodiscard]] Index count() const { return std::ssize(cuts_); }
   [[nodiscard]] Index rows_below(Index cut) const {
@@ -55,9 +76,47 @@ class PartitionSearch {
     return cut < count() ? cuts_[cut] : rows_.size();
   }
 
+  [[nodiscard]] Index candidate_at(Index cut) const {
+    return cuts_[cut] - candidates_.window.first;
+  }
+  [[nodiscard]] double as_ssr(double cost) const {
+    const auto m = static_cast<double>(rows_.size());
+    return options_.variance == Variance::common ? cost : m * std::exp(cost / m);
+  }
+
+  /// From the top down, each threshold is the cut that gave the one above it its least cost.
+  [[nodiscard]] Path best_path(int regimes) const {
+    if (cuts_.empty()) return {};
+    std::vector<Index> ends(regimes + 1, -1);
+    ends.back() = count();
+    for (int j = regimes - 1; j > 0; --j) {
+      std::vector<double> total = costs(ends[j + 1], false);
+      for (Index cut = 0; cut < count(); ++cut) total[cut] += best_[cut * layers() + j - 1];
+      ends[j] = least(total);
+      if (ends[j] < 0) return {};
+    }
+    double cost = costs(-1, true)[ends[1]];
+    for (int j = 1; j < regimes; ++j) cost += costs(ends[j + 1], false)[ends[j]];
+    return {std::move(ends), cost};
+  }
+
+  [[nodiscard]] Cuts cuts_of(const Path& path) const {
+    Cuts cuts{{}, as_ssr(path.cost)};
+    for (std::size_t j = 1; j + 1 < path.ends.size(); ++j) {
+      cuts.chosen.push_back(candidate_at(path.ends[j]));
+    }
+    return cuts;
+  }
+
   /// The cost of the regime between `end` and each cut above it, or below it. That is infinite if
   /// there are too few rows, and NaN if its regressors must be independent and are not.
-  [[nodiscard]] std::vector<double> costs(Index end, bool upwards) const {
+  [[nodiscard]] const std::vector<double>& costs(Index end, bool upwards) const {
+    std::vector<double>& known = known_costs_[{end, upwards}];
+    if (known.empty()) known = grown_costs(end, upwards);
+    return known;
+  }
+
+  [[nodiscard]] std::vector<double> grown_costs(Index end, bool upwards) const {
     std::vector<double> cost(count(), INFINITY);
     const Index step = upwards ? 1 : -1;
     const auto is_cut = [&](Index cut) { return cut >= 0 && cut < count(); };
@@ -74,7 +133,7 @@ class PartitionSearch {
       double& found = cost[std::exchange(cut, cut + step)];
       if (is_cut(end) && size < options_.least_rows) return;
       const bool usable = options_.dependent == Dependent::dropped || regime.is_regular();
-      const double ssr = usable ? regime.fit().remainder.squaredNorm() : NAN;
+      const double ssr = usable ? regime.ssr() : NAN;
       found = options_.variance == Variance::common ? ssr : likelihood_cost(ssr, size);
     });
     return cost;
@@ -134,36 +193,6 @@ class PartitionSearch {
     return best;
   }
 
-  /// above[j] holds the costs of regime j, whose upper end is ends[j + 1].
-  [[nodiscard]] Partition profiles(const std::vector<Index>& ends,
-                                   const std::vector<std::vector<double>>& above) const {
-    std::vector<std::vector<double>> pairs;
-    double total = 0.0;
-    for (int j = 1; j < options_.regimes; ++j) {
-      std::vector<double>& both = pairs.emplace_back(costs(ends[j - 1], true));
-      total += (j == 1 ? both[ends[j]] : 0.0) + above[j][ends[j]];
-      for (Index cut = 0; cut < count(); ++cut) both[cut] += above[j][cut];
-    }
-    if (!std::isfinite(total)) return {};
-
-    Partition found;
-    const auto m = static_cast<double>(rows_.size());
-    for (int j = 1; const std::vector<double>& both : pairs) {
-      const Index chosen = ends[j++];
-      std::vector<double>& ssr = found.profiles.emplace_back(candidates_.size(), NAN);
-      for (Index cut = 0; cut < count(); ++cut) {
-        const double cost = total + (both[cut] - both[chosen]);
-        if (!std::isfinite(cost)) continue;
-        ssr[cuts_[cut] - candidates_.window.first] =
-            options_.variance == Variance::common ? cost : m * std::exp(cost / m);
-      }
-      found.chosen.push_back(cuts_[chosen] - candidates_.window.first);
-      found.met_dependence.push_back(
-          std::ranges::any_of(both, [](double c) { return std::isnan(c); }));
-    }
-    return found;
-  }
-
   const Rows& rows_;
   const Regressors& regressors_;
   const Candidates& candidates_;
@@ -171,6 +200,8 @@ class PartitionSearch {
   Monitor& monitor_;
   const VectorXd& response_;
   std::vector<Index> cuts_;  ///< The number of rows below each.
+  mutable std::map<std::pair<Index, bool>, std::vector<double>> known_costs_;
+  std::vector<double> best_;
 };
 
 }  // namespace
@@ -178,7 +209,13 @@ class PartitionSearch {
 Partition best_partition(const Rows& rows, const Regressors& regressors, const VectorXd& response,
                          const Candidates& candidates, const PartitionOptions& options,
                          Monitor& monitor) {
-  return PartitionSearch(rows, regressors, response, candidates, options, monitor).run();
+  return PartitionSearch(rows, regressors, response, candidates, options, monitor).with_profiles();
+}
+
+std::vector<Cuts> best_cuts(const Rows& rows, const Regressors& regressors,
+                            const VectorXd& response, const Candidates& candidates,
+                            const PartitionOptions& options, Monitor& monitor) {
+  return PartitionSearch(rows, regressors, response, candidates, options, monitor).for_each_count();
 }
 
 }  // namespace tarma::detail

@@ -32,4 +32,15 @@ Partition best_partition(const Rows& rows, const Regressors& regressors, const V
                          const Candidates& candidates, const PartitionOptions& options,
                          Monitor& monitor);
 
+struct Cuts {
+  std::vector<Index> chosen;  ///< A candidate for each threshold.
+  double ssr;
+};
+
+/// The same without profiles, for each number of regimes from 3 up to options.regimes that is
+/// usable.
+std::vector<Cuts> best_cuts(const Rows& rows, const Regressors& regressors,
+                            const VectorXd& response, const Candidates& candidates,
+                            const PartitionOptions& options, Monitor& monitor);
+
 }  // namespace tarma::detail

@@ -33,7 +33,7 @@ void check_covariates(const Rows& rows, const Design& design, Monitor& monitor) 
     return !has_term(design.regimes.front(), term) && !has_term(design.common, term);
   });
   std::ranges::sort(shared, {}, [](Regressor term) { return std::pair(term.kind, term.index); });
-  estimate(Regression{rows, {{shared}}}, monitor);
+  checked_factors(Regression{rows, {{shared}}}, monitor);
 }
 
 void check_partition_work(const FitPlan& plan, const Rows& rows, const Design& design,

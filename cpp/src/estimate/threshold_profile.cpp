@@ -103,10 +103,13 @@ void ThresholdProfile::grow_path(const Regressors& own, bool upper, RegimePath& 
 void ThresholdProfile::sweep_path(const Regressors& own, bool upper,
                                   std::vector<double>& ssr) const {
   const Sample& sample = *rows_.sample;
-  const VectorXd rough = rough_fit(rows_, own, monitor_);
+  if (own != rough_terms_) {
+    rough_ = rough_fit(rows_, own, monitor_);
+    rough_terms_ = own;
+  }
   const auto columns = columns_of(own, sample);
   const SortedColumns sorted{sample.series.values.data(), sorted_times_.data(), rows_.size(),
-                             columns.data(), rough.data()};
+                             columns.data(), rough_.data()};
   const bool anchored = count_of(own, Regressor::constant) > 0;
   const Window window = candidates_.window;
   const Walk walk =
@@ -155,14 +158,12 @@ std::vector<double> ThresholdProfile::ssr(const RegimePath& lower, const RegimeP
 
 VectorXd rough_fit(const Rows& rows, const Regressors& regressors, Monitor& monitor) {
   const auto k = static_cast<int>(regressors.size());
-  std::vector<std::uint32_t> some;
-  for (Index row = 0; row < rows.size(); row += rows.size() / 4096 + 1) {
-    some.push_back(static_cast<std::uint32_t>(row));
-  }
-  const MatrixXd z = rows.matrix(regressors, some);
-  const VectorXd y = rows.response(some);
-  const LeastSquares fit = LeastSquares::of(y.size(), k, monitor,
-                                            [&](Index i, int j) { return j < k ? z(i, j) : y[i]; });
+  const Index step = rows.size() / 4096 + 1;
+  std::vector<std::uint32_t> some((rows.size() + step - 1) / step);
+  for (Index i = 0; i < std::ssize(some); ++i) some[i] = static_cast<std::uint32_t>(i * step);
+  Regressors columns = regressors;
+  columns.push_back(rows.response_column());
+  const LeastSquares fit(rows.matrix(columns, some), monitor);
   if (k > 0 && fit.independent_regressors() == k) return fit.solution();
   return VectorXd::Zero(k);
 }

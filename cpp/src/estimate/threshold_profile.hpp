@@ -41,6 +41,9 @@ class ThresholdProfile {
   Monitor& monitor_;
   std::vector<std::uint32_t> sorted_times_;
   VectorXd floors_;  ///< The squares below which a common term depends on the others.
+  /// The latest rough fit, since both regimes usually have the same terms.
+  mutable VectorXd rough_;
+  mutable Regressors rough_terms_;
 };
 
 /// The coefficients of a linear fit to some of the rows, or zeros. Its residuals have the same SSR

@@ -87,10 +87,10 @@ DelaySearch search_one(const FitPlan& plan, const Rows& rows, const Design& desi
   DelaySearch search;
   const Regression linear{rows, {{without_ma(design.linear())}}};
   if (!plan.has_ma()) {
-    search.ssr = estimate(linear, monitor).ssr;
+    search.ssr = checked_factors(linear, monitor).ssr(static_cast<int>(linear.columns()));
     return search;
   }
-  if (linear.columns() > 0) estimate(linear, monitor);  // names collinear terms
+  if (linear.columns() > 0) checked_factors(linear, monitor);  // names collinear terms
   SsrProfile profile{{0.0}, {}};
   add_tarma(solve_tarma(plan, rows, design, delay, q, profile.thresholds, std::nullopt, monitor),
             profile, search);
@@ -135,14 +135,29 @@ DelaySearch search_two(const FitPlan& plan, const Rows& rows, const Design& desi
   return search;
 }
 
+PartitionOptions partition_options(const FitPlan& plan, const Rows& rows, const Design& design) {
+  return {static_cast<int>(design.regimes.size()),
+          plan.least_middle_rows(rows.size(), design.regimes[0]), plan.dependent(design),
+          plan.loss.variance, thread_count(plan.options.n_threads)};
+}
+
+/// Without the terms that a regime of this split cannot estimate, if the plan drops those.
+Design estimable(const FitPlan& plan, const Rows& rows, const Design& design, const Split& split,
+                 Monitor& monitor) {
+  const auto has_slopes = [](const Regressors& terms) {
+    return count_of(terms, Regressor::constant) < std::ssize(terms);
+  };
+  const bool may_drop = plan.dependent(design) == Dependent::dropped &&
+                        std::ranges::any_of(design.regimes, has_slopes);
+  return may_drop ? independent_terms({rows, design, split}, monitor) : design;
+}
+
 DelaySearch search_several(const FitPlan& plan, const Rows& rows, const Design& design, int delay,
                            const std::vector<double>& q, Monitor& monitor) {
   const Candidates candidates = plan.candidates(design, q, monitor);
   check_partition_work(plan, rows, design, candidates);
   const Regressors& own = design.regimes[0];
-  const PartitionOptions options{static_cast<int>(design.regimes.size()),
-                                 plan.least_middle_rows(rows.size(), own), plan.dependent(design),
-                                 plan.loss.variance, thread_count(plan.options.n_threads)};
+  const PartitionOptions options = partition_options(plan, rows, design);
   Partition partition =
       ties_regimes(design, *rows.sample)
           ? best_tied_partition(plan, rows, design, delay, candidates, options, monitor)
@@ -233,10 +248,36 @@ Search search_thresholds(const FitPlan& plan, const Rows& rows, const Design& de
   for (auto& [split, ssr, ratio] : plausible) {
     if (ssr <= ratio * best.ssr) best.plausible.push_back(std::move(split));
   }
-  best.design = plan.dependent(design) == Dependent::dropped
-                    ? independent_terms({rows, design, best.best}, monitor)
-                    : design;
+  best.design = estimable(plan, rows, design, best.best, monitor);
   return best;
+}
+
+std::vector<Search> search_each_count(const FitPlan& plan, const Rows& rows, const Design& design,
+                                      Monitor& monitor) {
+  check_covariates(rows, design, monitor);
+  const VectorXd response = rows.response(rows.numbers());
+  const PartitionOptions options = partition_options(plan, rows, design);
+  std::vector<Search> searches(options.regimes + 1);
+  for (const int delay : design.delays) {
+    const std::vector<double> q = rows.threshold_values(design, delay);
+    const Candidates candidates = plan.candidates(design, q, monitor);
+    check_partition_work(plan, rows, design, candidates);
+    for (const auto& [chosen, ssr] :
+         best_cuts(rows, design.regimes[0], response, candidates, options, monitor)) {
+      Search& search = searches[chosen.size() + 1];
+      if (!(ssr < search.ssr)) continue;
+      search.ssr = ssr;
+      search.best = {delay};
+      for (const Index cut : chosen) search.best.thresholds.push_back(candidates.threshold(cut));
+    }
+  }
+  std::erase_if(searches, [](const Search& search) { return search.best.thresholds.empty(); });
+  for (Search& search : searches) {
+    Design fewer = design;
+    fewer.regimes.resize(search.best.thresholds.size() + 1);
+    search.design = estimable(plan, rows, fewer, search.best, monitor);
+  }
+  return searches;
 }
 
 double plausible_ratio(double level, Index rows, Variance variance, double ratio_scale) {

@@ -29,6 +29,11 @@ struct ConfidenceSet {
 Search search_thresholds(const FitPlan& plan, const Rows& rows, const Design& design,
                          const std::optional<ConfidenceSet>& set, Monitor& monitor);
 
+/// The same without profiles, for each number of regimes from 3 up to the design's that is usable.
+/// One dynamic programme serves them all, so no term may tie the regimes together.
+std::vector<Search> search_each_count(const FitPlan& plan, const Rows& rows, const Design& design,
+                                      Monitor& monitor);
+
 /// The highest SSR in Hansen's (2000) confidence set for a threshold, over the least.
 double plausible_ratio(double level, Index rows, Variance variance, double ratio_scale);
 

@@ -10,6 +10,7 @@
 #include "inference/backtest_fit.hpp"
 #include "kernels/lanes/random.hpp"
 #include "support/limits.hpp"
+#include "support/memory.hpp"
 #include "support/sorting.hpp"
 
 namespace tarma {
@@ -295,6 +296,8 @@ BacktestResult backtest(std::span<const double> x, const std::vector<BacktestMod
   const std::vector<Index> firsts = first_of_each_time(origins);
   const Index fits = (std::ssize(firsts) - 1) * count;
   monitor.expect(fits);
+  constexpr std::size_t fit_bytes_per_value = 400;  // roughly
+  keep_freed_memory(x.size() * fit_bytes_per_value);
   parallel_for(fits, thread_count(options.n_threads), monitor, [&](Index task, int /*worker*/) {
     const Index round = task / count;
     const Index model = task % count;

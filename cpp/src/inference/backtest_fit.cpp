@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "data/checks.hpp"
+#include "inference/fit.hpp"
 #include "model/fitted_series.hpp"
 #include "model/forecast.hpp"
 #include "model/left_out.hpp"
@@ -108,7 +109,7 @@ void BacktestFit::estimate(Innovations innovations) {
     for (double& threshold : options.higher_thresholds) threshold -= static_cast<double>(earliest_);
   }
 
-  fit_ = fit(x, options);
+  fit_ = fit_without_fingerprint(x, options);
   pool_ = noise_pool(fit_, innovations);
   shared_terms_ = std::ssize(fit_.covariate_names);
   constants_.assign(seen_.size(), 0.0);

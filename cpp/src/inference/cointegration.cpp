@@ -148,7 +148,7 @@ TestOptions as_test_options(const CointegrationOptions& options) {
   DesignOptions design{
       .missing = options.missing, .trend = options.trend, .season = options.season};
   for (const Covariate& column : options.x) {
-    const std::string numbered = message('x', design.exog.size() + 1);
+    const std::string numbered = message("x", design.exog.size() + 1);
     design.exog.push_back({column.values, column.name.empty() ? numbered : column.name});
   }
   if (options.momentum) design.threshold_weights = {1.0, -1.0};

@@ -1,4 +1,6 @@
 // A fit, in the units of the data. estimate/fitted_model.cpp finds it.
+#include "inference/fit.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -140,7 +142,7 @@ Observations data_of(std::span<const double> x, const FitOptions& options,
 
 }  // namespace
 
-FitResult fit(std::span<const double> x, const FitOptions& options) {
+FitResult detail::fit_without_fingerprint(std::span<const double> x, const FitOptions& options) {
   const FitPlan plan(options, std::ssize(x));
   const Sample sample = plan.sample_of(x);
   Monitor monitor(options.progress);
@@ -169,9 +171,14 @@ FitResult fit(std::span<const double> x, const FitOptions& options) {
   if (options.transition == Transition::kink) bend_at_kink(result, result.params);
   report_search(fitted, result);
   report_rows(plan, fitted, result);
+  monitor.finish();
+  return result;
+}
+
+FitResult fit(std::span<const double> x, const FitOptions& options) {
+  FitResult result = fit_without_fingerprint(x, options);
   result.fingerprint_ =
       fingerprint_of(data_of(x, options, result), options.design.replicates, std::ssize(x));
-  monitor.finish();
   return result;
 }
 

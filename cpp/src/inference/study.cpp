@@ -7,6 +7,7 @@
 #include "data/checks.hpp"
 #include "inference/many_series.hpp"
 #include "model/recursion.hpp"
+#include "support/selection.hpp"
 
 namespace tarma {
 
@@ -89,9 +90,7 @@ double size_corrected_level(std::span<const double> null_pvalues, double alpha) 
   check_probability("alpha", alpha);
   std::vector<double> tested = tested_only(null_pvalues);
   const auto allowed = static_cast<Index>(alpha * static_cast<double>(tested.size()) + 1e-9);
-  const auto level = tested.begin() + std::min(allowed, std::ssize(tested) - 1);
-  std::ranges::nth_element(tested, level);
-  return *level;
+  return select_rank(tested, std::min(allowed, std::ssize(tested) - 1));
 }
 
 }  // namespace tarma

@@ -37,6 +37,8 @@ struct Regressor {
   };
   Kind kind;
   int index;
+
+  bool operator==(const Regressor&) const = default;
 };
 
 enum class Draw { with_replacement, times_sign, times_normal };

@@ -8,6 +8,12 @@
 
 namespace tarma::detail {
 
+Index Design::size() const {
+  Index count = std::ssize(common);
+  for (const Regressors& regime : regimes) count += std::ssize(regime);
+  return count;
+}
+
 Index Design::presample() const {
   Index longest = std::max<Index>(delays.back() + std::ssize(weights) - 1, differenced ? 1 : 0);
   const auto include = [&](const Regressors& regressors) {
@@ -28,9 +34,7 @@ Regressors Design::linear() const {
 }
 
 bool has_term(const Regressors& terms, Regressor wanted) {
-  return std::ranges::any_of(terms, [&](Regressor term) {
-    return term.kind == wanted.kind && term.index == wanted.index;
-  });
+  return std::ranges::find(terms, wanted) != terms.end();
 }
 
 SplitTerms::SplitTerms(const Design& design) : linear(design.common), lower(design.regimes[0]) {
@@ -50,6 +54,7 @@ Design make_design(const Sample& sample, const DesignOptions& options,
                    bool intercept) {
   const auto terms = [&](const RegimeLags& lags, bool switching) {
     Regressors chosen;
+    chosen.reserve(1 + lags.ar.size() + lags.ma.size() + sample.covariates.size());
     const auto add = [&](Regressor term, bool switches) {
       if (switches == switching) chosen.push_back(term);
     };

@@ -27,6 +27,8 @@ struct Design {
   LeftOut left_out{};
   Transition transition = Transition::step;
 
+  /// The number of coefficients.
+  [[nodiscard]] Index size() const;
   /// The values at the start of a replicate that give no row. MA terms need none.
   [[nodiscard]] Index presample() const;
   /// The regressors of the model without a threshold: the highest regime's, then the common ones.

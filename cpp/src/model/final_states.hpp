@@ -14,6 +14,10 @@ class FinalStates {
 
   /// Sets `path` to the start of path `number` of `count`. Any thread may call this.
   void start(Trajectory& path, Index number, Index count) const;
+  /// The start of every path, or null if they differ.
+  [[nodiscard]] const Trajectory* only_start() const {
+    return states_.size() == 1 && covariance_factor_.size() == 0 ? states_.data() : nullptr;
+  }
 
  private:
   std::uint64_t seed_;

@@ -7,6 +7,7 @@
 #include "data/checks.hpp"
 #include "kernels/lanes/storage.hpp"
 #include "model/left_out.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail {
 
@@ -69,12 +70,7 @@ void FittedSeries::read_coefficients() {
 }
 
 void FittedSeries::find_range() {
-  double lowest = INFINITY;
-  double highest = -INFINITY;
-  for (const double value : data_.x) {  // a NaN compares false, and is passed over
-    lowest = std::min(lowest, value);
-    highest = std::max(highest, value);
-  }
+  const auto [lowest, highest] = extremes_of(data_.x);
   if (lowest > highest) {
     throw InvalidSeries("the series has no values. Pass the series that was fitted");
   }
@@ -311,7 +307,7 @@ std::pair<double, double> central_band(std::vector<double>& values, double level
     checkpoint(monitor);
     const double place = share * static_cast<double>(values.size() - 1);
     const auto below = values.begin() + static_cast<Index>(place);
-    std::ranges::nth_element(values, below);
+    select_rank(values, below - values.begin());
     if (below + 1 == values.end()) return *below;
     return std::lerp(*below, *std::min_element(below + 1, values.end()), place - std::floor(place));
   };

@@ -6,7 +6,9 @@
 #include "data/checks.hpp"
 #include "kernels/lanes/storage.hpp"
 #include "model/final_states.hpp"
+#include "model/path_batch.hpp"
 #include "model/runaway.hpp"
+#include "support/limits.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 
@@ -93,6 +95,68 @@ FitResult with_future_positions(FitResult fit, Index steps, const std::vector<do
   return fit;
 }
 
+/// Turns the noise of each path, a row of `paths`, into its values.
+struct PathSimulation {
+  const FittedSeries& series;
+  const Inputs& inputs;
+  const FinalStates& starts;
+  RunawayCount& runaways;
+  std::span<double> paths;
+  Monitor& monitor;
+
+  /// The paths from `first` up to `end`. The means of each step are added to its sum.
+  void run(Index first, Index end, std::span<double> sums) const {
+    const Index steps = inputs.size();
+    // A batch keeps all its steps in memory.
+    if (starts.only_start() != nullptr && !series.fit().model.external &&
+        steps <= limits::impulse_steps) {
+      PathBatch batch(series.model(), *starts.only_start(), inputs);
+      std::vector<PathBatch::Paths> noise(steps);
+      for (; first + PathBatch::width <= end; first += PathBatch::width) {
+        if (!run_batch(batch, noise, first, sums)) run_each(first, first + PathBatch::width, sums);
+      }
+    }
+    run_each(first, end, sums);
+  }
+
+  void run_each(Index first, Index end, std::span<double> sums) const {
+    const Index steps = inputs.size();
+    Trajectory path(series.model());
+    for (Index i = first; i < end; ++i) {
+      starts.start(path, i, std::ssize(paths) / steps);
+      for_rows(0, steps, monitor, [&](Index h) {
+        const Trajectory::Step step = path.advance(paths[i * steps + h], inputs[h]);
+        sums[h] += step.mean;
+        paths[i * steps + h] = step.value;
+        return true;
+      });
+      runaways.examine(path, paths[(i + 1) * steps - 1]);
+    }
+  }
+
+  /// The same, several times faster. It does nothing, and returns false, if a path goes far out.
+  bool run_batch(PathBatch& batch, std::span<PathBatch::Paths> noise, Index first,
+                 std::span<double> sums) const {
+    const Index steps = inputs.size();
+    const auto cell = [&](Index path, Index h) { return (first + path) * steps + h; };
+    for (Index h = 0; h < steps; ++h) {
+      for (Index i = 0; i < PathBatch::width; ++i) noise[h][i] = paths[cell(i, h)];
+    }
+    if (!batch.run(noise, PathBatch::Paths::Zero(), monitor)) return false;
+    const PathBatch::Paths& last = batch.values(steps - 1);
+    if (runaways.is_far(last.minCoeff()) || runaways.is_far(last.maxCoeff())) return false;
+    for (Index h = 0; h < steps; ++h) {
+      double sum = sums[h];
+      for (Index i = 0; i < PathBatch::width; ++i) {
+        sum += batch.means(h)[i];
+        paths[cell(i, h)] = batch.values(h)[i];
+      }
+      sums[h] = sum;
+    }
+    return true;
+  }
+};
+
 }  // namespace
 
 Forecast forecast(const FitResult& fit, std::span<const double> x, std::int64_t steps,
@@ -127,20 +191,14 @@ Forecast detail::simulate_forecast(const FitResult& fit, std::span<const double>
   const Index groups = (n_paths + group_size - 1) / group_size;
   std::vector<double> group_sums = zeros(groups * steps, monitor);
   RunawayCount runaways(series, inputs, monitor);
+  const PathSimulation simulation{series, inputs, starts, runaways, result.paths, monitor};
   parallel_for(groups, threads, monitor, [&](Index group, int /*worker*/) {
-    Trajectory path(series.model());
-    for (Index i = group * group_size; i < std::min((group + 1) * group_size, n_paths); ++i) {
-      starts.start(path, i, n_paths);
-      Noise noise(result.seed, i);
-      for_rows(0, steps, monitor, [&](Index h) {
-        const Trajectory::Step step = path.advance(noise.draw(pool), inputs[h]);
-        group_sums[group * steps + h] += step.mean;
-        result.paths[i * steps + h] = step.value;
-        return true;
-      });
-      runaways.examine(path, result.paths[(i + 1) * steps - 1]);
-      monitor.advance(1);
-    }
+    const Index first = group * group_size;
+    const Index count = std::min(group_size, n_paths - first);
+    draw_noise(result.seed, first, steps, pool,
+               std::span(result.paths).subspan(first * steps, count * steps), monitor);
+    simulation.run(first, first + count, std::span(group_sums).subspan(group * steps, steps));
+    monitor.advance(count);
   });
   result.runaway = runaways.result(n_paths);
   const Transform transform = fit.design.transform;

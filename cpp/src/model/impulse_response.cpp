@@ -8,7 +8,7 @@
 #include "kernels/lanes/storage.hpp"
 #include "model/coefficient_draws.hpp"
 #include "model/histories.hpp"
-#include "model/path_pairs.hpp"
+#include "model/path_batch.hpp"
 #include "support/limits.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
@@ -43,18 +43,26 @@ double typical_error(const FitResult& fit, const Recursion& model) {
   return std::sqrt(variance / static_cast<double>(fit.regime.size()));
 }
 
+/// A batch holds so many shocked paths, and then their partners.
+constexpr int pairs_at_once = PathBatch::width / 2;
+using Paths = PathBatch::Paths;
+using Pairs = Eigen::Array<double, pairs_at_once, 1>;
+
 /// The innovations of one history. The first may have been drawn already, for many runs to share.
 class HistoryNoise {
  public:
   HistoryNoise(Noise noise, std::span<const double> pool, std::span<const double> drawn = {})
       : noise_(noise), pool_(pool), drawn_(drawn) {}
 
-  /// The noise of `count` pairs, a whole path at a time.
-  void fill(std::span<PathPairs::Row> rows, Index count) {
+  /// The noise of `count` pairs, a whole path at a time. Partners share it.
+  void fill(std::span<Paths> rows, Index count) {
     for (Index pair = 0; pair < count; ++pair) {
       const std::size_t ready = std::min(rows.size(), drawn_.size());
-      for (std::size_t h = 0; h < ready; ++h) rows[h][pair] = drawn_[h];
-      for (std::size_t h = ready; h < rows.size(); ++h) rows[h][pair] = noise_.draw(pool_);
+      for (std::size_t h = 0; h < rows.size(); ++h) {
+        const double value = h < ready ? drawn_[h] : noise_.draw(pool_);
+        rows[h][pair] = value;
+        rows[h][pairs_at_once + pair] = value;
+      }
       drawn_ = drawn_.subspan(ready);
     }
   }
@@ -80,27 +88,33 @@ struct Experiment {
   /// Adds `weight` times the mean difference over `count` pairs of paths.
   void add_response(const FittedSeries& series, const History& history, HistoryNoise source,
                     Index count, double weight, std::span<double> response) const {
-    using Row = PathPairs::Row;
     const FittedSeries::Part& part = series.parts()[history.part];
     Inputs inputs = series.inputs(part, history.time, std::ssize(response));
     inputs.fill_gaps();  // only positions of the season that the fit left out are unknown
     const Trajectory observed = series.path_before(part, history.time);
-    std::optional<PathPairs> side_by_side;
-    if (pairs > 1) side_by_side.emplace(series.model(), observed, inputs);
-    std::vector<Row> noise(response.size(), Row::Zero());
-    std::vector<Row> differences = noise;
+    std::optional<PathBatch> batch;
+    if (pairs > 1) batch.emplace(series.model(), observed, inputs);
+    Paths shocks = Paths::Zero();
+    shocks.head<pairs_at_once>().setConstant(shock);
+    std::vector<Paths> noise(response.size(), Paths::Zero());
+    std::vector<Pairs> differences(response.size());
     weight /= static_cast<double>(count);
-    for (Index first = 0; first < count; first += PathPairs::width) {
+    for (Index first = 0; first < count; first += pairs_at_once) {
       if (first % 256 == 0) monitor.checkpoint();
-      const Index size = std::min<Index>(count - first, PathPairs::width);
+      const Index size = std::min<Index>(count - first, pairs_at_once);
       source.fill(noise, size);
-      if (!side_by_side || !side_by_side->run(noise, shock, differences, monitor)) {
-        std::ranges::fill(differences, Row::Zero());  // a spare pair's may not be finite
+      if (batch && batch->run(noise, shocks, monitor)) {
+        for (Index h = 0; h < inputs.size(); ++h) {
+          const Paths& means = batch->means(h);
+          differences[h] = means.head<pairs_at_once>() - means.tail<pairs_at_once>();
+        }
+      } else {
+        std::ranges::fill(differences, Pairs::Zero());
         for (Index pair = 0; pair < size; ++pair) {
           run_pair(observed, history, inputs, noise, pair, differences);
         }
       }
-      Row weights = Row::Zero();
+      Pairs weights = Pairs::Zero();
       weights.head(size).setConstant(weight);
       for (std::size_t h = 0; h < response.size(); ++h) {
         response[h] += (weights * differences[h]).sum();
@@ -109,10 +123,9 @@ struct Experiment {
     response[0] = shock;
   }
 
-  /// What PathPairs::run does, for one pair of any model. Throws if a path explodes.
+  /// The same differences for one pair, of any model. Throws if a path explodes.
   void run_pair(const Trajectory& observed, const History& history, const Inputs& inputs,
-                std::span<const PathPairs::Row> noise, Index pair,
-                std::span<PathPairs::Row> differences) const {
+                std::span<const Paths> noise, Index pair, std::span<Pairs> differences) const {
     Trajectory plain = observed;
     Trajectory shocked = observed;
     for_rows(0, inputs.size(), monitor, [&](Index h) {

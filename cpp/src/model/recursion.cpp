@@ -7,6 +7,8 @@
 #include "data/candidates.hpp"
 #include "data/checks.hpp"
 #include "data/covariates.hpp"
+#include "kernels/lanes/storage.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -107,18 +109,15 @@ Recursion::Recursion(const Model& model) : transition_(model.transition), width_
 
 void Recursion::allow_ties(std::span<const double> variable) {
   if (is_smooth() || thresholds_.empty()) return;
+  const Index step = 1 + std::ssize(variable) / 4099;
   std::vector<double> sample;
-  for (Index t = weights_.back().first; t < std::ssize(variable);
-       t += 1 + std::ssize(variable) / 4099) {
+  sample.reserve(variable.size() / step + 1);
+  for (Index t = weights_.back().first; t < std::ssize(variable); t += step) {
     const double q = threshold_value([&](int lag) { return variable[t - lag]; });
     if (!std::isnan(q)) sample.push_back(q);
   }
   if (sample.empty()) return;
-  const auto ranked = [&](Index rank) {
-    std::ranges::nth_element(sample, sample.begin() + rank);
-    return sample[rank];
-  };
-  const double spread = ranked(3 * std::ssize(sample) / 4) - ranked(std::ssize(sample) / 4);
+  const double spread = interquartile_range(sample);
   for (double& threshold : thresholds_) threshold += tie_share * spread;
 }
 
@@ -142,7 +141,7 @@ void Trajectory::observe(double value, double error) {
   append(value, error);
 }
 
-double Trajectory::mean_in(int regime, const double* offsets) const {
+TARMA_INLINE double Trajectory::mean_in(int regime, const double* offsets) const {
   const auto& dynamics = model_->dynamics(regime);
   double mean = dynamics.constant;
   for (const auto& [lag, coefficient] : dynamics.ar) mean += coefficient * values_[slot(lag)];
@@ -151,23 +150,28 @@ double Trajectory::mean_in(int regime, const double* offsets) const {
   return mean;
 }
 
-Trajectory::Step Trajectory::predict(Input input) const {
-  const double* offsets = input.offsets;
-  if (input.regime == Input::own_regime) {
-    input = model_->input_at(model_->threshold_value([&](int lag) { return values_[slot(lag)]; }));
-  }
-  if (input.regime == Input::unknown_regime) return {NAN, NAN, input.regime, NAN};
-  if (!input.shares) {
-    const double mean = mean_in(input.regime, offsets);
-    return {mean, mean, input.regime, model_->dynamics(input.regime).sigma};
-  }
+TARMA_INLINE Trajectory::Step Trajectory::step_in(int regime, const double* offsets) const {
+  if (regime == Input::unknown_regime) return {NAN, NAN, regime, NAN};
+  const double mean = mean_in(regime, offsets);
+  return {mean, mean, regime, model_->dynamics(regime).sigma};
+}
+
+Trajectory::Step Trajectory::step_given(const Input& input, const double* offsets) const {
+  if (!input.shares || input.regime == Input::unknown_regime) return step_in(input.regime, offsets);
   const auto [lower, upper] = *input.shares;
   const double mean = lower * mean_in(0, offsets) + upper * mean_in(1, offsets);
   const double sigma = lower * model_->dynamics(0).sigma + upper * model_->dynamics(1).sigma;
   return {mean, mean, input.regime, sigma};
 }
 
-Trajectory::Step Trajectory::advance(double noise, Input input, double shock) {
+Trajectory::Step Trajectory::predict(const Input& input) const {
+  if (input.regime != Input::own_regime) return step_given(input, input.offsets);
+  const double q = model_->threshold_value([&](int lag) { return values_[slot(lag)]; });
+  return model_->is_smooth() ? step_given(model_->input_at(q), input.offsets)
+                             : step_in(model_->regime_of(q), input.offsets);
+}
+
+Trajectory::Step Trajectory::advance(double noise, const Input& input, double shock) {
   Step step = predict(input);
   if (step.regime == Input::unknown_regime) explain_failure(step);
   const double error = step.sigma * noise + shock;
@@ -202,6 +206,36 @@ void Trajectory::explain_failure(Step step) const {
 
 void Trajectory::magnify(double centre, double factor) {
   for (double& value : values_) value = centre + factor * (value - centre);
+}
+
+void draw_noise(std::uint64_t seed, Index first_stream, Index steps, std::span<const double> pool,
+                std::span<double> out, Monitor& monitor) {
+  const Index streams = std::ssize(out) / steps;
+  if (!pool.empty()) {
+    for (Index i = 0; i < streams; ++i) {
+      Noise noise(seed, first_stream + i);
+      for_rows(i * steps, (i + 1) * steps, monitor, [&](Index cell) {
+        out[cell] = noise.pick(pool);
+        return true;
+      });
+    }
+    return;
+  }
+  // Normals come in pairs, and many at once cost less. So the odd last steps are drawn together.
+  constexpr Index pairs_at_once = 256;
+  const Index pairs = steps / 2;
+  const Index odd_steps = steps % 2 == 1 ? streams : 0;
+  std::vector<double> last_pairs(2 * odd_steps);
+  for (Index i = 0; i < streams; ++i) {
+    Streams stream(seed, first_stream + i);
+    for_rows<pairs_at_once>(0, pairs, monitor, [&](Index pair) {
+      stream.normals(std::min(pairs_at_once, pairs - pair), &out[i * steps + 2 * pair]);
+      return true;
+    });
+    if (i < odd_steps) stream.fill_with_bits(2, &last_pairs[2 * i]);
+  }
+  Streams::normals_from_bits(odd_steps, last_pairs.data());
+  for (Index i = 0; i < odd_steps; ++i) out[(i + 1) * steps - 1] = last_pairs[2 * i];
 }
 
 }  // namespace tarma::detail

@@ -119,10 +119,10 @@ class Trajectory {
     double sigma;  ///< Of its error.
   };
   /// The next step without an error. It is not taken.
-  [[nodiscard]] Step predict(Input input) const;
+  [[nodiscard]] Step predict(const Input& input) const;
   /// Takes a step with the error sigma * noise + shock. Throws NumericalFailure if the path has
   /// exploded, and InvalidSeries if it reads anything unknown.
-  Step advance(double noise, Input input, double shock = 0.0);
+  Step advance(double noise, const Input& input, double shock = 0.0);
 
   /// Adds to the value, or the error, that lies `lag` steps before the next.
   void revise(int lag, bool is_error, double change) {
@@ -134,6 +134,8 @@ class Trajectory {
  private:
   [[nodiscard]] std::size_t slot(int lag) const { return (time_ - lag) & (values_.size() - 1); }
   [[nodiscard]] double mean_in(int regime, const double* offsets) const;
+  [[nodiscard]] Step step_in(int regime, const double* offsets) const;
+  [[nodiscard]] Step step_given(const Input& input, const double* offsets) const;
   void append(double value, double error);
   [[noreturn]] void explain_failure(Step step) const;
 
@@ -168,6 +170,11 @@ class Noise {
   Pair pair_{};
   bool has_spare_ = false;
 };
+
+/// What Noise::draw gives from consecutive streams, at less cost. Each has a row of `steps` values
+/// in `out`.
+void draw_noise(std::uint64_t seed, Index first_stream, Index steps, std::span<const double> pool,
+                std::span<double> out, Monitor& monitor);
 
 /// Series `number` of a simulation whose options have been checked.
 void simulate_series(const Recursion& model, const SimulationOptions& options, std::uint64_t seed,

@@ -40,6 +40,13 @@ std::vector<Reading> readings(const Sample& sample, const Design& design) {
   return all;
 }
 
+bool are_consecutive(RowNumbers rows) {
+  if (rows.back() - rows.front() != rows.size() - 1) return false;
+  std::uint32_t others = 0;  // counted, since a loop that may end early is not vectorised
+  for (std::size_t i = 1; i < rows.size(); ++i) others += rows[i] == rows[i - 1] + 1 ? 0 : 1;
+  return others == 0;
+}
+
 }  // namespace
 
 Rows::Rows(const Sample& observed, const Design& design, Monitor& monitor)
@@ -48,9 +55,9 @@ Rows::Rows(const Sample& observed, const Design& design, Monitor& monitor)
   times.reserve(std::max<Index>(sample->length() - presample, 0));
   Index first = 0;
   for (const Replicate& replicate : sample->replicates) {
-    for (Index t = first + presample; t < first + replicate.length; ++t) {
-      times.push_back(static_cast<std::uint32_t>(t));
-    }
+    const Index count = std::max<Index>(replicate.length - presample, 0);
+    times.resize(size() + count);
+    std::iota(times.end() - count, times.end(), static_cast<std::uint32_t>(first + presample));
     first += replicate.length;
   }
   if (!sample->has_missing) return;
@@ -63,20 +70,25 @@ Rows::Rows(const Sample& observed, const Design& design, Monitor& monitor)
   }
 }
 
-VectorXd Rows::response(RowNumbers rows) const {
-  return matrix({{differenced ? Regressor::change : Regressor::lag, 0}}, rows);
-}
+VectorXd Rows::response(RowNumbers rows) const { return matrix({response_column()}, rows); }
 
 MatrixXd Rows::matrix(const Regressors& regressors, RowNumbers rows) const {
   MatrixXd z(std::ssize(rows), std::ssize(regressors));
+  if (rows.empty()) return z;
   const double* x = sample->series.values.data();
   // In a long series, looking up the time of a sorted row would be one more miss of the cache.
-  const bool gapless = !times.empty() && times.back() - times.front() == times.size() - 1;
+  const bool gapless = times.back() - times.front() == times.size() - 1;
   const auto time_of = [&](Index row) { return gapless ? times.front() + row : times[row]; };
+  const bool one_stretch = gapless && are_consecutive(rows);
   for (Index j = 0; const Regressor& regressor : regressors) {
     const int index = regressor.index;
     const auto fill = [&](auto value_at) {
-      for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(time_of(rows[i]));
+      if (one_stretch) {
+        const Index first = time_of(rows[0]);
+        for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(first + i);
+      } else {
+        for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(time_of(rows[i]));
+      }
     };
     if (regressor.kind == Regressor::constant) {
       z.col(j).setOnes();

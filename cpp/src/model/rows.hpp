@@ -21,6 +21,10 @@ struct Rows {
 
   [[nodiscard]] Index size() const { return std::ssize(times); }
 
+  /// The response, as a term that `matrix` can read.
+  [[nodiscard]] Regressor response_column() const {
+    return {differenced ? Regressor::change : Regressor::lag, 0};
+  }
   /// The response of some rows, and their regressors. The column of an MA term is 0.
   [[nodiscard]] VectorXd response(RowNumbers rows) const;
   [[nodiscard]] MatrixXd matrix(const Regressors& regressors, RowNumbers rows) const;

@@ -38,8 +38,12 @@ bool RunawayCount::diverges(Trajectory path, int regime, std::set<int>& visited)
   return std::ranges::max(farthest) >= 1e100 || farthest[3] > 1.5 * farthest[1];
 }
 
+bool RunawayCount::is_far(double value) const {
+  return std::abs(value - series_.centre()) > 1.5 * series_.range() && series_.range() > 0;
+}
+
 void RunawayCount::examine(const Trajectory& path, double value) {
-  if (!(std::abs(value - series_.centre()) > 1.5 * series_.range() && series_.range() > 0)) return;
+  if (!is_far(value)) return;
   // A drift or a trend carries a path off too, but does not act on one that is far out.
   Trajectory far = path;
   far.magnify(series_.centre(), far_out);

@@ -14,6 +14,8 @@ class RunawayCount {
   RunawayCount(const FittedSeries& series, const Inputs& inputs, Monitor& monitor)
       : series_(series), inputs_(inputs), monitor_(monitor) {}
 
+  /// Whether a path that ends at this value needs to be examined.
+  [[nodiscard]] bool is_far(double value) const;
   /// Takes a path that has ended at `value`. Any thread may call this.
   void examine(const Trajectory& path, double value);
   [[nodiscard]] Runaway result(Index paths) const;

@@ -6,6 +6,8 @@
 
 #ifdef __linux__
 #include <sys/mman.h>
+
+#include <cstdlib>
 #endif
 
 namespace tarma::detail {
@@ -46,6 +48,13 @@ WorkerScratch::WorkerScratch(std::size_t bytes_each, int wanted_workers, Monitor
 WorkerScratch::~WorkerScratch() {
   blocks_.clear();  // before another loop may allocate
   reserved_ -= workers_ * bytes_each_;
+}
+
+void keep_freed_memory(std::size_t bytes) {
+  // glibc keeps twice the largest block that it has had back, counting those below 32 MB.
+  constexpr std::size_t largest_counted = 30'000'000;
+  void* volatile block = std::malloc(std::min(bytes / 2, largest_counted));
+  std::free(block);
 }
 
 std::vector<double> zeros(Index count, Monitor& monitor) {

@@ -54,6 +54,10 @@ class WorkerScratch {
   int workers_ = 0;
 };
 
+/// Asks the allocator to keep about so much freed memory, for a loop that will take it again and
+/// again. Otherwise each round may have its pages taken away, and wait for new ones.
+void keep_freed_memory(std::size_t bytes);
+
 /// Writing the zeros of the largest results takes a second, so it can be cancelled.
 std::vector<double> zeros(Index count, Monitor& monitor);
 

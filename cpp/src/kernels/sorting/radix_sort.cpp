@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/lanes/lanes.hpp"
+#include "support/selection.hpp"
 
 namespace tarma::detail {
 namespace {
@@ -18,11 +19,13 @@ constexpr int deepest_level = 6;
 /// Turns the values between `low` and `high` into whole numbers of a few digits.
 struct Keys {
   static constexpr int widest_digit = 12;
+  /// For these, the counters of one wide digit would cost more than a second pass.
+  static constexpr Index few_rows = 256;
 
   /// About sixteen keys for each of `count` rows, so that few rows share one.
   Keys(Index count, double from, double to)
       : bits(std::min(static_cast<int>(std::bit_width(static_cast<Item>(count))) + 4, 28)),
-        passes((bits + widest_digit - 1) / widest_digit),
+        passes(count < few_rows ? 2 : (bits + widest_digit - 1) / widest_digit),
         digit_bits((bits + passes - 1) / passes),
         low(from),
         high(to),
@@ -87,8 +90,8 @@ class RadixSorter {
       if (count > 100'000) checkpoint(monitor_);
       Row total = 0;
       for (Item digit = 0; digit <= mask; ++digit) total += std::exchange(starts[digit], total);
-      std::fill_n(next, mask + 1, 0);
       const bool is_last = pass + 1 == keys.passes;
+      if (!is_last) std::fill_n(next, mask + 1, 0);
       for (Index i = 0; i < count; ++i) {
         const Item item = from[i];
         const Item digits = item >> shift;
@@ -164,9 +167,8 @@ std::pair<double, double> guess_bounds(const double* values, Index rows, Window 
   const auto margin = static_cast<Index>(1.5 * std::sqrt(static_cast<double>(count)));
   const Index low = std::max<Index>(window.first * count / rows - margin, 0);
   const Index high = std::min<Index>(window.last * count / rows + margin, count - 1);
-  std::nth_element(sample, sample + high, sample + count);
-  std::nth_element(sample, sample + low, sample + high);
-  return {sample[low], sample[high]};
+  const double highest = select_rank({sample, sample + count}, high);
+  return {select_rank({sample, sample + high + 1}, low), highest};
 }
 
 }  // namespace
