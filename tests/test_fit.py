@@ -295,3 +295,12 @@ def test_the_stability_boundary_warns():
 def test_bad_fits(lynx, options, error, named):
     with pytest.raises(error, match=named):
         tarma.fit(lynx, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"), [("ar", 1, True), ("delay", 1, True), ("intercept", True, 1)]
+)
+def test_an_option_is_refused_even_after_an_equal_one_was_taken(lynx, name, good, bad):
+    tarma.fit(lynx, **{name: good})
+    with pytest.raises(TypeError, match=name):
+        tarma.fit(lynx, **{name: bad})

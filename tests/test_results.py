@@ -30,6 +30,11 @@ def test_results_are_frozen_and_travel(kind):
     assert not re.search(rb"tarma(\.\w+)?\._", stored)
 
 
+def test_a_fit_has_just_what_its_constructor_would_give_it(lynx):
+    fit = tarma.fit(lynx)
+    assert set(vars(fit)) == set(vars(dataclasses.replace(fit)))
+
+
 @pytest.mark.parametrize("kind", ["test", "break", "panel", "fit", "forecast"])
 def test_names_stay_text_in_html(kind):
     html = RESULTS[kind]._repr_html_()

@@ -1,6 +1,7 @@
 #include "convert.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace tarma::bindings {
 namespace {
@@ -27,6 +28,14 @@ std::span<const double> view(py::handle array) {
   return {static_cast<const double*>(values.data()), static_cast<std::size_t>(values.size())};
 }
 
+bool is_finite_vector(py::handle x) {
+  if (!py::isinstance<py::array_t<double, py::array::c_style>>(x)) return false;
+  const auto array = py::reinterpret_borrow<py::array>(x);
+  const bool is_aligned = reinterpret_cast<std::uintptr_t>(array.data()) % alignof(double) == 0;
+  return array.ndim() == 1 && is_aligned &&
+         std::ranges::all_of(view(x), [](double value) { return std::isfinite(value); });
+}
+
 py::array to_array(std::vector<double>&& values) {
   if (values.size() <= 4096) {
     py::array_t<double> array(std::ssize(values));
@@ -50,25 +59,25 @@ Trim to_trim(py::handle pair) {
 }
 
 TestOptions to_test_options(py::handle settings, py::handle series, py::handle reporter) {
-  TestOptions options{.delay = settings.attr("delays").cast<std::vector<int>>(),
-                      .trim = to_trim(settings.attr("trim")),
-                      .bootstrap = to_bootstrap(settings.attr("bootstrap")),
-                      .n_resamples = settings.attr("n_resamples").cast<std::int64_t>(),
-                      .robust = settings.attr("robust").cast<bool>(),
-                      .null_fit = settings.attr("null_fit").cast<std::string>() == "mle"
-                                      ? NullFit::mle
-                                      : NullFit::ols,
-                      .max_order = settings.attr("max_order").cast<std::optional<int>>(),
-                      .seed = settings.attr("seed").cast<std::uint64_t>(),
-                      .n_threads = settings.attr("n_threads").cast<int>(),
-                      .progress = to_progress(reporter),
-                      .design = to_design(settings.attr("design"), series),
-                      .ma = settings.attr("ma").cast<int>(),
-                      .n_regimes = settings.attr("n_regimes").cast<std::pair<int, int>>(),
-                      .stop_after = settings.attr("stop_after").cast<std::optional<std::int64_t>>(),
-                      .intercept = settings.attr("intercept").cast<bool>()};
-  options.threshold_variable = view(field_or_none(series, "variable"));
-  const py::object order = settings.attr("order");
+  TestOptions options{
+      .delay = settings.attr("delays"_name).cast<std::vector<int>>(),
+      .trim = to_trim(settings.attr("trim"_name)),
+      .bootstrap = to_bootstrap(settings.attr("bootstrap"_name)),
+      .n_resamples = settings.attr("n_resamples"_name).cast<std::int64_t>(),
+      .robust = settings.attr("robust"_name).cast<bool>(),
+      .null_fit =
+          settings.attr("null_fit"_name).cast<std::string>() == "mle" ? NullFit::mle : NullFit::ols,
+      .max_order = settings.attr("max_order"_name).cast<std::optional<int>>(),
+      .seed = settings.attr("seed"_name).cast<std::uint64_t>(),
+      .n_threads = settings.attr("n_threads"_name).cast<int>(),
+      .progress = to_progress(reporter),
+      .design = to_design(settings.attr("design"_name), series),
+      .ma = settings.attr("ma"_name).cast<int>(),
+      .n_regimes = settings.attr("n_regimes"_name).cast<std::pair<int, int>>(),
+      .stop_after = settings.attr("stop_after"_name).cast<std::optional<std::int64_t>>(),
+      .intercept = settings.attr("intercept"_name).cast<bool>()};
+  options.threshold_variable = view(field_or_none(series, "variable"_name));
+  const py::object order = settings.attr("order"_name);
   if (py::isinstance<py::str>(order)) {
     options.order = to_criterion(order);
   } else if (py::isinstance<py::tuple>(order)) {
@@ -82,40 +91,36 @@ TestOptions to_test_options(py::handle settings, py::handle series, py::handle r
 
 py::dict from_test_result(TestResult&& result) {
   py::dict fields;
-  // Interned names are matched to keyword arguments by address, which counts in a large panel.
-  const auto field = [&](const char* name) {
-    return fields[py::reinterpret_steal<py::object>(PyUnicode_InternFromString(name))];
-  };
-  field("statistic") = result.statistic;
-  field("pvalue") = result.pvalue;
-  field("threshold") = result.threshold;
-  field("order") = result.order;
-  field("delay") = result.delay;
-  field("nobs") = result.nobs;
-  field("thresholds") = to_array(std::move(result.thresholds));
-  field("lm_path") = to_array(std::move(result.lm_path));
-  field("delay_statistics") = result.delay_statistics;
-  field("n_resamples") = result.n_resamples;
-  field("n_failed") = result.n_failed;
-  field("stationary") = result.stationary;
-  field("seed") = result.seed;
-  field("_null_regime") = from_regime(result.null_model);
-  field("boundaries") = py::tuple(py::cast(result.boundaries));
-  field("df") = result.df > 0 ? std::optional(result.df) : std::nullopt;
-  field("n_lost") = result.n_lost;
-  field("stopped") = result.stopped;
-  field("on_boundary") = result.on_boundary;
-  field("_searched") = result.searched_;
-  if (result.from_above) field("_from_above") = true;
-  if (result.two_regime_null) field("_two_regime_null") = from_model(*result.two_regime_null);
-  if (result.two_regime_weight < 1.0) field("_two_regime_weight") = result.two_regime_weight;
-  if (!result.null_covariates.empty()) field("_null_covariates") = result.null_covariates;
+  fields["statistic"_name] = result.statistic;
+  fields["pvalue"_name] = result.pvalue;
+  fields["threshold"_name] = result.threshold;
+  fields["order"_name] = result.order;
+  fields["delay"_name] = result.delay;
+  fields["nobs"_name] = result.nobs;
+  fields["thresholds"_name] = to_array(std::move(result.thresholds));
+  fields["lm_path"_name] = to_array(std::move(result.lm_path));
+  fields["delay_statistics"_name] = result.delay_statistics;
+  fields["n_resamples"_name] = result.n_resamples;
+  fields["n_failed"_name] = result.n_failed;
+  fields["stationary"_name] = result.stationary;
+  fields["seed"_name] = result.seed;
+  fields["_null_regime"_name] = from_regime(result.null_model);
+  fields["boundaries"_name] = py::tuple(py::cast(result.boundaries));
+  fields["df"_name] = result.df > 0 ? std::optional(result.df) : std::nullopt;
+  fields["n_lost"_name] = result.n_lost;
+  fields["stopped"_name] = result.stopped;
+  fields["on_boundary"_name] = result.on_boundary;
+  fields["_searched"_name] = result.searched_;
+  if (result.from_above) fields["_from_above"_name] = true;
+  if (result.two_regime_null) fields["_two_regime_null"_name] = from_model(*result.two_regime_null);
+  if (result.two_regime_weight < 1.0) fields["_two_regime_weight"_name] = result.two_regime_weight;
+  if (!result.null_covariates.empty()) fields["_null_covariates"_name] = result.null_covariates;
   const auto& [positions, replicates, times] = result.left_out;
-  if (!positions.empty()) field("_positions_left_out") = positions;
-  if (!replicates.empty()) field("_replicates_left_out") = replicates;
-  field("_draws") = result.null_distribution.empty()
-                        ? py::object(py::none())
-                        : py::object(to_array(std::move(result.null_distribution)));
+  if (!positions.empty()) fields["_positions_left_out"_name] = positions;
+  if (!replicates.empty()) fields["_replicates_left_out"_name] = replicates;
+  fields["_draws"_name] = result.null_distribution.empty()
+                              ? py::object(py::none())
+                              : py::object(to_array(std::move(result.null_distribution)));
   return fields;
 }
 

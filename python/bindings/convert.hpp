@@ -10,6 +10,7 @@
 
 #include "gil.hpp"
 #include "inference/for_bindings.hpp"
+#include "names.hpp"
 
 namespace tarma::bindings {
 
@@ -26,6 +27,8 @@ void bind_test(py::module_& module);
 
 /// Views a contiguous float64 array, which must outlive the view. None is empty.
 std::span<const double> view(py::handle array);
+/// Whether `view` takes x, and it has one dimension and only finite values.
+bool is_finite_vector(py::handle x);
 py::array to_array(std::vector<double>&& values);
 template <class Integer>
 py::array integer_array(const std::vector<Integer>& values) {
@@ -34,8 +37,13 @@ py::array integer_array(const std::vector<Integer>& values) {
   return array;
 }
 
+template <class Value>
+py::object to_tuple(const std::vector<Value>& values) {
+  return values.empty() ? py::tuple() : py::tuple(py::cast(values));
+}
+
 /// Of a dict.
-py::object field_or_none(py::handle fields, const char* name);
+py::object field_or_none(py::handle fields, py::handle name);
 /// From DesignSettings, and the fields of a Series as a dict, whose arrays must outlive the result.
 DesignOptions to_design(py::handle settings, py::handle series);
 void read_time_effects(py::handle series, DesignOptions& design);
@@ -51,9 +59,9 @@ Model to_model(py::handle model);
 /// An instance of the Python class.
 py::object from_model(const Model& model);
 py::dict from_regime(const Regime& regime);
-/// From FitSettings, as settings_for returns them, and the fields of a Series as for to_design.
 /// None if there are no values.
 py::object array_or_none(std::vector<double> values);
+/// From FitSettings, as settings_for returns them, and the fields of a Series as for to_design.
 FitOptions to_fit_options(py::handle settings, py::handle series, py::handle reporter);
 /// From TestSettings, and the fields of a Series as in to_design.
 TestOptions to_test_options(py::handle settings, py::handle series, py::handle reporter);

@@ -28,8 +28,8 @@ std::vector<std::span<const double>> columns_of(py::handle exog) {
 }
 
 Observations to_observations(py::handle series) {
-  return {view(series["values"]), view(field_or_none(series, "variable")),
-          columns_of(field_or_none(series, "exog"))};
+  return {view(series["values"]), view(field_or_none(series, "variable"_name)),
+          columns_of(field_or_none(series, "exog"_name))};
 }
 
 /// Puts the replicates on the clock of a fit, on which the earliest starts at `first_time`.
@@ -99,7 +99,7 @@ py::dict run_forecast(py::handle fit, py::handle variable, py::handle exog, cons
       .progress = to_progress(py::none()),
       .exog = columns_of(exog),
       .resampled = original ? &*original : nullptr,
-      .season_positions = floats_of(field_or_none(given, "season_positions"))};
+      .season_positions = floats_of(field_or_none(given, "season_positions"_name))};
   const auto steps = given["steps"].cast<std::int64_t>();
   const std::span<const double> x = view(fit.attr("_series")["values"]);
   Forecast result = without_gil([&] { return forecast(fitted, x, steps, options); });
@@ -139,7 +139,8 @@ py::dict run_apply(py::handle fit, const py::dict& series, const std::string& mi
       missing == "skip" ? Missing::skip : Missing::raise,
       on_clock(to_design(fit.attr("_settings").attr("design"), series).replicates, series,
                first_time),
-      hold_back, to_progress(py::none()), floats_of(field_or_none(series, "season_positions"))};
+      hold_back, to_progress(py::none()),
+      floats_of(field_or_none(series, "season_positions"_name))};
   FitResult result = without_gil([&] { return apply(fitted, data, options); });
   py::dict fields;
   fields["nobs"] = result.nobs;

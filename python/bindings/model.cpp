@@ -8,8 +8,21 @@ namespace {
 constexpr std::array transitions{"step", "kink", "logistic", "exponential"};
 
 Regime to_regime(py::handle regime) {
-  return {regime.attr("const").cast<double>(), regime.attr("ar").cast<std::map<int, double>>(),
-          regime.attr("ma").cast<std::map<int, double>>(), regime.attr("sigma").cast<double>()};
+  return {regime.attr("const"_name).cast<double>(),
+          regime.attr("ar"_name).cast<std::map<int, double>>(),
+          regime.attr("ma"_name).cast<std::map<int, double>>(),
+          regime.attr("sigma"_name).cast<double>()};
+}
+
+/// An instance of a class of tarma.models.model, without its constructor's checks.
+py::object with_fields(py::handle class_name, const py::dict& fields) {
+  const py::object module = py::handle(PyImport_GetModuleDict())["tarma.models.model"_name];
+  auto* type = reinterpret_cast<PyTypeObject*>(module.attr(class_name).ptr());
+  auto instance = py::reinterpret_steal<py::object>(PyType_GenericNew(type, nullptr, nullptr));
+  if (!instance || PyObject_GenericSetDict(instance.ptr(), fields.ptr(), nullptr) != 0) {
+    throw py::error_already_set();
+  }
+  return instance;
 }
 
 py::array run_simulation(py::handle model, std::int64_t n, std::int64_t size, std::int64_t burn_in,
@@ -32,23 +45,24 @@ Transition to_transition(py::handle name) {
 }
 
 Model to_model(py::handle model) {
-  Model result{.lower = to_regime(model.attr("lower")),
-               .delay = model.attr("delay").cast<int>(),
-               .external = model.attr("external").cast<bool>(),
-               .transition = to_transition(model.attr("transition")),
-               .width = model.attr("width").cast<double>()};
-  if (const py::object upper = model.attr("upper"); !upper.is_none()) {
+  Model result{.lower = to_regime(model.attr("lower"_name)),
+               .delay = model.attr("delay"_name).cast<int>(),
+               .external = model.attr("external"_name).cast<bool>(),
+               .transition = to_transition(model.attr("transition"_name)),
+               .width = model.attr("width"_name).cast<double>()};
+  if (const py::object upper = model.attr("upper"_name); !upper.is_none()) {
     result.upper = to_regime(upper);
   }
-  for (const py::handle regime : model.attr("middle")) result.middle.push_back(to_regime(regime));
-  if (const py::object threshold = model.attr("threshold"); result.middle.empty()) {
+  for (const py::handle regime : model.attr("middle"_name))
+    result.middle.push_back(to_regime(regime));
+  if (const py::object threshold = model.attr("threshold"_name); result.middle.empty()) {
     result.threshold = threshold.cast<double>();
   } else {
     const auto thresholds = threshold.cast<std::vector<double>>();
     result.threshold = thresholds.at(0);
     result.higher_thresholds.assign(thresholds.begin() + 1, thresholds.end());
   }
-  if (const py::object weights = model.attr("threshold_weights"); !weights.is_none()) {
+  if (const py::object weights = model.attr("threshold_weights"_name); !weights.is_none()) {
     result.threshold_weights = weights.cast<std::vector<double>>();
   }
   return result;
@@ -56,29 +70,35 @@ Model to_model(py::handle model) {
 
 py::dict from_regime(const Regime& regime) {
   py::dict fields;
-  fields["const"] = regime.constant;
-  fields["ar"] = regime.ar;
-  fields["ma"] = regime.ma;
-  fields["sigma"] = regime.sigma;
+  fields["const"_name] = regime.constant;
+  fields["ar"_name] = regime.ar;
+  fields["ma"_name] = regime.ma;
+  fields["sigma"_name] = regime.sigma;
   return fields;
 }
 
 py::object from_model(const Model& model) {
   detail::check_model(model);
-  py::list regimes;
-  regimes.append(from_regime(model.lower));
-  for (const Regime& regime : model.middle) regimes.append(from_regime(regime));
-  if (model.upper) regimes.append(from_regime(*model.upper));
-  std::vector<double> thresholds{model.threshold};
-  thresholds.insert(thresholds.end(), model.higher_thresholds.begin(),
-                    model.higher_thresholds.end());
+  const auto regime_of = [](const Regime& regime) {
+    return with_fields("Regime"_name, from_regime(regime));
+  };
+  py::list middle;
+  for (const Regime& regime : model.middle) middle.append(regime_of(regime));
+  std::vector<double> thresholds = model.higher_thresholds;
+  thresholds.insert(thresholds.begin(), model.threshold);
+  const auto& weights = model.threshold_weights;
   py::dict fields;
-  fields["delay"] = model.delay;
-  fields["external"] = model.external;
-  fields["transition"] = transitions.at(static_cast<std::size_t>(model.transition));
-  fields["width"] = model.width;
-  const py::object build = py::module_::import("tarma.models.model").attr("model_of_core");
-  return build(regimes, thresholds, model.threshold_weights, fields);
+  fields["lower"_name] = regime_of(model.lower);
+  fields["upper"_name] = model.upper ? regime_of(*model.upper) : py::none();
+  fields["middle"_name] = py::tuple(middle);
+  fields["threshold"_name] =
+      model.middle.empty() ? py::cast(model.threshold) : to_tuple(thresholds);
+  fields["threshold_weights"_name] = weights.empty() ? py::none() : to_tuple(weights);
+  fields["delay"_name] = model.delay;
+  fields["external"_name] = model.external;
+  fields["transition"_name] = transitions.at(static_cast<std::size_t>(model.transition));
+  fields["width"_name] = model.width;
+  return with_fields("Model"_name, fields);
 }
 
 void bind_model(py::module_& module) {

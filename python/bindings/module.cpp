@@ -22,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
   });
   // pybind11 loads NumPy's interface on first use, and lets go of the GIL for that in its own way.
   py::dtype::of<double>();
+  module.def("is_finite_vector", &is_finite_vector);
   bind_backtest(module);
   bind_cautions(module);
   bind_cointegration(module);

@@ -13,7 +13,7 @@ py::list test_members(const py::list& members, py::handle settings, py::handle r
     const py::dict series = fields[0];
     const bool has_design = series.contains("exog") || series.contains("replicates") ||
                             series.contains("season_positions");
-    views.push_back({view(series["values"]), view(field_or_none(series, "variable")),
+    views.push_back({view(series["values"]), view(field_or_none(series, "variable"_name)),
                      has_design ? to_design(settings.attr("design"), series) : options.design,
                      fields[1].cast<std::int64_t>()});
   }

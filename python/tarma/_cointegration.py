@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, Literal
 
 from . import _core
-from ._input.messages import errors_in_users_terms
+from ._input.messages import ErrorsInUsersTerms
 from ._input.season import with_season
 from ._input.series import Series, as_series
 from ._options.checks import Criterion, Trim, flag, integer
@@ -103,7 +103,7 @@ def cointegration_test(
     with _errors_of_x():
         series = _with_names_of_x(as_series(y, None, x, missing, replicates_allowed=False))
         stored = with_season(series, design.season).stored()
-        with ProgressBar(progress, "resamples") as bar, errors_in_users_terms(series):
+        with ProgressBar(progress, "resamples") as bar, ErrorsInUsersTerms(series):
             fields = _core.cointegration(stored, settings, bar)
     result = CointegrationResult(
         **fields, name=series.name, _kind=COINTEGRATION, _settings=settings, _series=stored

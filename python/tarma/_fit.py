@@ -6,11 +6,9 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-import numpy as np
-
 from . import _core
 from ._input.columns import check_term_names
-from ._input.messages import errors_in_users_terms, in_users_terms
+from ._input.messages import ErrorsInUsersTerms, in_users_terms
 from ._input.season import with_season
 from ._input.series import Series, as_series, shares_shocks
 from ._input.shared_clock import SharedClock
@@ -162,32 +160,38 @@ def run_fit(series: Series, settings: FitSettings, progress: bool | None = False
     """`settings` are those that `settings_for` returns."""
     has_ma = settings.lower_ma or settings.upper_ma
     series = with_season(series, settings.design.season)
+    stored = series.stored()
     with (
         ProgressBar(progress, "starts" if has_ma else "candidates") as bar,
-        errors_in_users_terms(series, by_time=settings.by_time),
+        ErrorsInUsersTerms(series, by_time=settings.by_time),
     ):
-        fields = _core.fit(series._asdict(), settings, bar)
-    check_term_names(fields["_param_names"])
-    fields["_suspect"] = in_users_terms(fields["_suspect"], series)
+        fields = _core.fit(stored, settings, bar)
+    if fields["_suspect"]:
+        fields["_suspect"] = in_users_terms(fields["_suspect"], series)
     if series.variable is not None and not fields["model"].external:  # a linear model has none
         after = None if series.after is None or series.exog is None else series.after[1:]
         series = series._replace(variable=None, variable_name=None, after=after)
+        stored = series.stored()
     thresholds, ssr, end, _ = fields["_searches"][0]
     if fields["_by_time"]:
         thresholds = SharedClock(series).labels(thresholds)
-    fields["model"]._fitted_beside(fields["_covariate_names"] + fields["_variable_slopes"])
-    fields["_covariate_effects"] = np.array(fields["_covariate_effects"])
-    return FitResult(
-        **fields,
-        thresholds=thresholds,
-        ssr_profile=ssr,
-        intercept=settings.intercept,
-        cov_type=_cov_type(settings, series),
-        name=series.name,
-        _profile_end=end,
-        _series=series.stored(),
-        _settings=settings,
-    )
+    if covariates := fields["_covariate_names"] + fields["_variable_slopes"]:
+        check_term_names(fields["_param_names"])
+        fields["model"]._fitted_beside(covariates)
+    fields |= {
+        "thresholds": thresholds,
+        "ssr_profile": ssr,
+        "intercept": settings.intercept,
+        "cov_type": _cov_type(settings, series),
+        "name": series.name,
+        "version": _core.VERSION,
+        "_profile_end": end,
+        "_series": stored,
+        "_settings": settings,
+    }
+    result = object.__new__(FitResult)  # its constructor would take a fifth of a short fit
+    vars(result).update(fields)
+    return result
 
 
 def _cov_type(settings: FitSettings, series: Series) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import _core
 from ._input.limits import check_test_length
-from ._input.messages import errors_in_users_terms
+from ._input.messages import ErrorsInUsersTerms
 from ._input.season import with_season
 from ._input.series import Series, as_series
 from ._input.shared_clock import SharedClock, check_one_clock
@@ -246,7 +246,7 @@ def run_test(
     """Runs a test in the core, and labels its result. Warnings point at the user's own call."""
     check_switch(settings.design, series.exog_names)
     stored = with_season(series, settings.design.season).stored()
-    with ProgressBar(progress, "resamples") as bar, errors_in_users_terms(series):
+    with ProgressBar(progress, "resamples") as bar, ErrorsInUsersTerms(series):
         fields = _core.test(kind.name, stored, settings, bar)
     if kind.by_time:
         clock = SharedClock(series)

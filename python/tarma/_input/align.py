@@ -20,6 +20,11 @@ from .time.place import place
 _SKIP = 'pass missing="skip" to use the complete rows'
 
 
+def check_missing(missing: Any) -> None:
+    if not isinstance(missing, str) or missing not in ("raise", "skip"):
+        raise ValueError(f"missing must be 'raise' or 'skip', not {missing!r:.60}")
+
+
 class Aligner:
     """Reads each index once, however many series share it, and warns once for them all.
 
@@ -27,8 +32,7 @@ class Aligner:
     """
 
     def __init__(self, missing: str, fitted: TimeAxis | None = None) -> None:
-        if not isinstance(missing, str) or missing not in ("raise", "skip"):
-            raise ValueError(f"missing must be 'raise' or 'skip', not {missing!r:.60}")
+        check_missing(missing)
         self.skip = missing == "skip"
         self._fitted = fitted
         self._axes: list[TimeAxis] = []

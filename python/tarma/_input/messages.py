@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -49,15 +48,19 @@ def in_users_terms(message: str, series: Series, *, by_time: bool = False) -> st
     return _GIVEN_BREAK.sub(given_break, message) if by_time else message
 
 
-@contextmanager
-def errors_in_users_terms(series: Series, *, by_time: bool = False) -> Iterator[None]:
-    """Applies `in_users_terms` to the error of a call into the core."""
-    try:
-        yield
-    except ValueError as error:
+class ErrorsInUsersTerms:
+    """A context that applies `in_users_terms` to the error of a call into the core."""
+
+    def __init__(self, series: Series, *, by_time: bool = False) -> None:
+        self._series = series
+        self._by_time = by_time
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: object) -> None:
         if type(error) is ValueError and len(error.args) == 1:
-            error.args = (in_users_terms(str(error), series, by_time=by_time),)
-        raise
+            error.args = (in_users_terms(str(error), self._series, by_time=self._by_time),)
 
 
 def holiday_notes(series: Series, missing: str) -> list[str]:

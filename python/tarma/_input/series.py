@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .align import Aligner
+from .. import _core
+from .align import Aligner, check_missing
 from .columns import read_column, read_exog, unchecked_column
 from .numbers import Floats, Positions
 from .replicates import ReplicatesRecord, end_to_end
 from .time.axis import TimeAxis
 
 __all__ = ["Series", "as_series", "is_ready", "read_column"]
-
-_FLOAT64 = np.dtype(np.float64)
 
 
 class Series(NamedTuple):
@@ -37,10 +36,11 @@ class Series(NamedTuple):
 
     def stored(self) -> dict[str, Any]:
         """Plain data that a result can keep. ``Series(**stored)`` reads it in any later release."""
-        return {
-            field: value.copy() if isinstance(value, np.ndarray) else value
-            for field, value in self._asdict().items()
-        }
+        fields = self._asdict()
+        for field, value in fields.items():
+            if value is not None and isinstance(value, np.ndarray):
+                fields[field] = value.copy()
+        return fields
 
     @property
     def any_labels(self) -> Any:
@@ -100,9 +100,10 @@ def as_series(
     The values may be the caller's own array. If `is_estimated`, one model is to be estimated on
     all of them, so the limit of a design applies. New data for a fit come with its axis, `fitted`.
     """
-    aligner = Aligner(missing, fitted)
+    check_missing(missing)
     if threshold_variable is None and exog is None and is_ready(x):
         return Series(x)
+    aligner = Aligner(missing, fitted)
     if not isinstance(x, ReplicatesRecord):
         series = unchecked_column(x, "the series")
         variable = threshold_variable
@@ -122,14 +123,7 @@ def as_series(
 
 def is_ready(x: Any) -> bool:
     """Spares the usual input every copy."""
-    return (
-        type(x) is np.ndarray
-        and x.dtype == _FLOAT64
-        and x.ndim == 1
-        and (flags := x.flags).c_contiguous
-        and flags.aligned
-        and np.count_nonzero(np.isfinite(x)) == len(x)
-    )
+    return type(x) is np.ndarray and _core.is_finite_vector(x)
 
 
 def shares_shocks(replicates: dict[str, Any] | None) -> bool:

@@ -16,12 +16,13 @@ Criterion: TypeAlias = Literal["aic", "bic"]
 Trim: TypeAlias = float | tuple[float, float]
 
 CRITERIA = ("aic", "bic")
+BOOLEANS = (bool, np.bool_)
 
 
 def integer(name: str, value: Any, bits: int = 31) -> int:
     """`bits` is the width of the core's type for it."""
     if type(value) is not int:
-        if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__") or np.ndim(value):
+        if isinstance(value, BOOLEANS) or not hasattr(value, "__index__") or np.ndim(value):
             raise TypeError(f"{name} must be an integer, not {value!r:.60}")
         value = operator.index(value)
     if value.bit_length() > bits:
@@ -54,7 +55,7 @@ def share(name: str, value: Any) -> float:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, BOOLEANS):
         raise TypeError(f"{name} must be True or False, not {value!r:.60}")
     return bool(value)
 
@@ -69,7 +70,8 @@ def choice(name: str, value: Any, choices: tuple[str | None, ...]) -> Any:
 
 def is_several(value: Any) -> bool:
     return (
-        isinstance(value, Iterable)
+        type(value) not in (int, float)  # the usual answer, at a tenth of the cost
+        and isinstance(value, Iterable)
         and not isinstance(value, str | bytes | Mapping)
         and getattr(value, "ndim", 1) != 0
     )
@@ -83,13 +85,13 @@ def at_most(name: str, values: Iterable[Any], limit: int) -> list[Any]:
 
 
 def delays(value: Any) -> tuple[int, ...]:
-    if type(value) is int or not is_several(value):
+    if not is_several(value):
         return (integer("delay", value),)
     return tuple(integer("each delay", item) for item in at_most("delay", value, _core.MAX_DELAYS))
 
 
 def trim_range(value: Any) -> tuple[float, float]:
-    if type(value) is float or not is_several(value):
+    if not is_several(value):
         lower = number("trim", value)
         return lower, 1 - lower
     ends = list(islice(value, 3))

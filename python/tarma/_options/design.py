@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -19,6 +19,7 @@ Switch: TypeAlias = str | Iterable[str]
 SWITCH = ("const", "ar", "ma")
 MOMENTUM = (1.0, -1.0)  # as threshold weights
 _TERMS = (*SWITCH, "trend", "season")
+_TRANSITIONS = get_args(Transition)
 _SINGLE_LAG = re.compile("(ar|ma)([1-9][0-9]{0,8})")
 
 
@@ -34,13 +35,30 @@ class DesignSettings(NamedTuple):
 
     def named_lags(self, kind: str) -> list[int]:
         """The single lags of "ar" or of "ma" that `switch` names, ascending."""
+        if self.switch == SWITCH:
+            return []
         matches = filter(None, map(_SINGLE_LAG.fullmatch, self.switch))
         return sorted({int(match[2]) for match in matches if match[1] == kind})
 
 
-def design_settings(**options: Any) -> DesignSettings:
-    """Checks the user's options, each passed under the name of its field."""
-    return DesignSettings(**{name: _READERS[name](value) for name, value in options.items()})
+def design_settings(
+    *,
+    missing: Any = "raise",
+    trend: Any = False,
+    season: Any = None,
+    switch: Any = SWITCH,
+    threshold_weights: Any = None,
+    transform: Any = None,
+) -> DesignSettings:
+    """Checks the user's options."""
+    return DesignSettings(
+        transform=checks.choice("transform", transform, ("sqrt", "log", "log1p", None)),
+        missing=checks.choice("missing", missing, ("raise", "skip")),
+        trend=checks.flag("trend", trend),
+        season=None if season is None else _season(season),
+        switch=SWITCH if switch is SWITCH else _switch(switch),
+        threshold_weights=() if threshold_weights is None else weights(threshold_weights),
+    )
 
 
 def check_switch(design: DesignSettings, exog_names: Sequence[str]) -> None:
@@ -57,7 +75,7 @@ def check_switch(design: DesignSettings, exog_names: Sequence[str]) -> None:
 
 def checked_transition(value: Any) -> Any:
     """Checks the option of a fit or a model."""
-    return checks.choice("transition", value, get_args(Transition))
+    return checks.choice("transition", value, _TRANSITIONS)
 
 
 def weights(value: Any) -> tuple[float, ...]:
@@ -132,13 +150,3 @@ def _switch(value: Any) -> tuple[str, ...]:
     if not checks.is_several(value):
         raise TypeError(f"switch must list terms, such as ('const', 'ar'), not {value!r:.60}")
     return tuple(map(str, checks.at_most("switch", value, 1000)))
-
-
-_READERS: dict[str, Callable[[Any], Any]] = {
-    "missing": lambda value: checks.choice("missing", value, ("raise", "skip")),
-    "transform": lambda value: checks.choice("transform", value, ("sqrt", "log", "log1p", None)),
-    "trend": lambda value: checks.flag("trend", value),
-    "season": lambda value: None if value is None else _season(value),
-    "switch": lambda value: SWITCH if value is SWITCH else _switch(value),
-    "threshold_weights": lambda value: () if value is None else weights(value),
-}

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from .. import _core
 from .._input.series import Series
 from .._input.shared_clock import SharedClock, check_one_clock
 from . import checks
-from .design import DesignSettings, check_switch, checked_transition, design_settings
+from .design import SWITCH, DesignSettings, check_switch, checked_transition, design_settings
 
 CovType: TypeAlias = Literal["classic", "hc0", "hac", "cluster"]
 Lags: TypeAlias = int | Iterable[int]
+
+_COV_TYPES = get_args(CovType)
+_PLAIN_TYPES = frozenset({bool, int, float, str, type(None)})  # equal only if they mean the same
 
 
 class FitSettings(NamedTuple):
@@ -49,12 +53,13 @@ def is_time(threshold_variable: Any) -> bool:
 
 def fit_settings(**options: Any) -> FitSettings:
     """Checks options of `fit`. The others take its defaults. The threshold variable is not read."""
-    design = {name: options.pop(name) for name in DesignSettings._fields if name in options}
-    return _checked(design_settings(**design), **options)
+    if options.get("switch") is SWITCH:
+        del options["switch"]
+    is_plain = _PLAIN_TYPES.issuperset(map(type, options.values()))
+    return _checked_once(**options) if is_plain else _checked(**options)
 
 
 def _checked(
-    design: DesignSettings,
     *,
     ar: Any = 1,
     ma: Any = 0,
@@ -71,6 +76,7 @@ def _checked(
     hold_back: Any = None,
     transition: Any = "step",
     n_threads: Any = None,
+    **design: Any,
 ) -> FitSettings:
     by_time = is_time(threshold_variable)
     if isinstance(n_regimes, str):
@@ -91,17 +97,20 @@ def _checked(
         trim=checks.trim_range(trim),
         intercept=checks.flag("intercept", intercept),
         by_time=by_time,
-        cov_type=checks.choice("cov_type", cov_type, get_args(CovType)),
+        cov_type=checks.choice("cov_type", cov_type, _COV_TYPES),
         max_order=None if max_order is None else checks.integer("max_order", max_order),
         n_regimes=count,
         variance=checks.choice("variance", variance, ("common", "regime")),
         downweight=checks.number("downweight", downweight),
         hold_back=None if hold_back is None else checks.integer("hold_back", hold_back),
         n_threads=checks.threads(n_threads),
-        design=design,
+        design=design_settings(**design),
         transition=checked_transition(transition),
     )
 
+
+# A loop of short fits repeats its options, and checking them would take a seventh of its time.
+_checked_once = lru_cache(typed=True)(_checked)
 
 FIT_OPTIONS = frozenset({*(_checked.__kwdefaults__ or ()), *DesignSettings._fields})
 
@@ -112,6 +121,8 @@ def settings_for(series: Series, settings: FitSettings) -> FitSettings:
     if not settings.by_time:
         return settings
     check_one_clock(series)
+    if not settings.thresholds:
+        return settings
     clock = SharedClock(series)
     times = tuple(float(clock.time_of(label)) for label in settings.thresholds)
     return settings._replace(thresholds=times)
@@ -130,7 +141,7 @@ def _thresholds(threshold: Any, by_time: bool, count: int | str) -> tuple[Any, .
 
 
 def _by_regime(name: str, terms: Any, count: int | str) -> tuple[str | list[int], str | list[int]]:
-    if not isinstance(terms, Mapping):
+    if type(terms) is int or not isinstance(terms, Mapping):
         lags = _lags(name, terms)
         return lags, lags
     if set(terms) != {"lower", "upper"}:

@@ -23,7 +23,7 @@ class ProgressBar:
     """
 
     def __init__(self, progress: bool | None, unit: str) -> None:
-        if not isinstance(progress, bool | np.bool_ | None):
+        if progress is not None and not isinstance(progress, bool | np.bool_):
             raise TypeError(f"progress must be True or False, not {progress!r:.60}")
         self._progress = progress
         self._unit = unit

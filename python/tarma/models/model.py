@@ -227,30 +227,6 @@ class Model:
         ]
 
 
-def model_of_core(
-    regimes: list[dict[str, Any]],
-    thresholds: list[float],
-    weights: list[float],
-    others: dict[str, Any],
-) -> Model:
-    """Builds a model that the core has checked. Checking it again costs more than a short fit."""
-    lower, *higher = (_with_fields(Regime, fields) for fields in regimes)
-    shape = {
-        "lower": lower,
-        "upper": higher[-1] if higher else None,
-        "middle": tuple(higher[:-1]),
-        "threshold": tuple(thresholds) if len(thresholds) > 1 else thresholds[0],
-        "threshold_weights": tuple(weights) or None,
-    }
-    return cast("Model", _with_fields(Model, shape | others))
-
-
-def _with_fields(cls: type, fields: dict[str, Any]) -> Any:
-    instance: Any = object.__new__(cls)
-    vars(instance).update(fields)
-    return instance
-
-
 def _read_middle(middle: Any) -> tuple[Regime, ...]:
     regimes = tuple(checks.at_most("middle", middle, 100)) if checks.is_several(middle) else None
     if regimes is None or not all(isinstance(regime, Regime) for regime in regimes):

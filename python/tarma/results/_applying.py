@@ -12,7 +12,7 @@ from .._cautions.caution import as_notes
 from .._input.clock import first_time, with_fitted_calendar
 from .._input.columns import Column, column_names, exog_names, select_columns
 from .._input.labels import last_axis
-from .._input.messages import errors_in_users_terms, holiday_notes
+from .._input.messages import ErrorsInUsersTerms, holiday_notes
 from .._input.numbers import Floats
 from .._input.replicates import ReplicatesRecord, replicate_names
 from .._input.season import applied_positions
@@ -81,7 +81,7 @@ def apply_fit(
     positions = applied_positions(fitted, series, design.season, first)
     series = series._replace(season_positions=positions)
 
-    with errors_in_users_terms(series):
+    with ErrorsInUsersTerms(series):
         found = _core.apply(fit, series._asdict(), missing, first, _values_held_back(fit))
     found |= {
         "name": series.name,
