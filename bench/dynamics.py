@@ -49,11 +49,11 @@ GROUPS = {"impulse": impulse_responses, "backtest": backtests}
 
 
 def measure(groups: list[str]) -> dict[str, tuple[float, list[float]]]:
-    """The least time of each case over about two seconds of runs, and its results."""
+    """The least time of each case over about a second of runs, and its results."""
     found = {}
     for name, run in (case for group in groups for case in GROUPS[group]()):
         times: list[float] = []
-        while sum(times) < 2 and len(times) < 5:
+        while sum(times) < 1:
             started = time.process_time()
             values = run()
             times.append(time.process_time() - started)
@@ -61,13 +61,19 @@ def measure(groups: list[str]) -> dict[str, tuple[float, list[float]]]:
     return found
 
 
-def compare(groups: list[str], folder: str) -> None:
+def compare(groups: list[str], folder: str, turns: int = 3) -> None:
+    """The builds take turns, because the speed of a machine drifts, and each gets its median."""
     command = [sys.executable, __file__, "--json", *groups]
-    theirs = json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": folder}))
+    environment = os.environ | {"PYTHONPATH": folder}
+    theirs, ours = [], []
+    for _ in range(turns):
+        theirs.append(json.loads(subprocess.check_output(command, env=environment)))
+        ours.append(measure(groups))
     rows = []
-    for name, (seconds, values) in measure(groups).items():
-        their_seconds, their_values = theirs[name]
-        difference = np.abs(np.subtract(values, their_values)).max()
+    for name, (_, values) in ours[0].items():
+        their_seconds = np.median([turn[name][0] for turn in theirs])
+        seconds = np.median([turn[name][0] for turn in ours])
+        difference = np.abs(np.subtract(values, theirs[0][name][1])).max()
         times = f"{their_seconds:.3f}", f"{seconds:.3f}", f"{their_seconds / seconds:.1f}"
         rows.append([name, *times, f"{difference:.0e}"])
     header = ["", "other build s", "this build s", "times faster", "largest difference"]

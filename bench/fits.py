@@ -112,7 +112,7 @@ def against_tsecon() -> None:
 
     def row(name: str, n: int, calls: list[Callable[[], object]]) -> list[object]:
         theirs, ours = median_times(*calls)
-        return [name, n, f"{1e3 * theirs:.2f}", f"{1e3 * ours:.2f}", f"{theirs / ours:.2f}"]
+        return [name, n, f"{1e3 * theirs:.3f}", f"{1e3 * ours:.3f}", f"{theirs / ours:.2f}"]
 
     print_table("Beside tsecon", ["fit", "n", "tsecon ms", "tarma ms", "times faster"], rows())
 
