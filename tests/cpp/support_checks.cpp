@@ -101,6 +101,10 @@ void selection_agrees_with_a_sort(const std::vector<double>& values) {
     std::sort(moved.begin(), moved.begin() + rank);
     std::sort(moved.begin() + rank, moved.end());
     check(moved == sorted, "the values on either side of a rank");
+    if (rank + 1 == size) continue;
+    moved = values;
+    const auto [value, next] = select_neighbours(moved, rank);
+    check(value == sorted[rank] && next == sorted[rank + 1], "a rank and the next");
   }
   std::vector<double> with_gap = values;
   with_gap.insert(with_gap.begin() + size / 3, NAN);

@@ -148,8 +148,9 @@ MatrixXd Equation::predictions(const VectorXd& coefficients, RowNumbers numbers)
 
 Regression Equation::regression() const {
   Regression linear{rows, {}, regimes, shares.size() > 0 ? &shares : nullptr};
+  const bool is_split = design.regimes.size() > 1;
   for (int regime = 0; regime < std::ssize(design.regimes); ++regime) {
-    linear.blocks.push_back({design.regimes[regime], regime});
+    linear.blocks.push_back({design.regimes[regime], is_split ? regime : -1});
   }
   linear.blocks.push_back({design.common});
   return linear;
@@ -203,6 +204,11 @@ void Equation::walk(
   }
 }
 
+NormalEquations NormalEquations::from(const MatrixXd& with_response) {
+  const Index k = with_response.cols() - 1;
+  return {with_response.topLeftCorner(k, k), with_response.col(k).head(k)};
+}
+
 bool NormalEquations::is_identified() const {
   for (Index j = 0; j < triangle.cols(); ++j) {
     if (!(std::abs(triangle(j, j)) > rank_tolerance * triangle.col(j).norm())) return false;
@@ -232,7 +238,7 @@ NormalEquations normal_equations(const Equation& equation, const VectorXd& coeff
     triangle = joined_triangle(regime_triangles(equation, weights, monitor), k,
                                std::ssize(equation.design.common), monitor);
   }
-  return {triangle.topLeftCorner(k, k), triangle.col(k).head(k)};
+  return NormalEquations::from(triangle);
 }
 
 }  // namespace tarma::detail

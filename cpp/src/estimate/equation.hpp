@@ -20,6 +20,7 @@ struct Split {
   std::vector<double> thresholds{};  ///< Ascending.
   std::vector<double> params{};      ///< With MA terms, what the search found there.
   double width = 0.0;                ///< Of a smooth transition.
+  MatrixXd triangle{};  ///< With one regime and no MA terms, that of [Z y], which the search found.
 };
 
 /// Each regime's terms, from the lowest, and then the common ones.
@@ -73,6 +74,9 @@ struct Equation {
 /// The triangle R and the vector v with R'R = J'WJ and R'v = J'We, at these coefficients; or
 /// without MA terms at zero, so that R b = v gives the weighted least-squares estimates.
 struct NormalEquations {
+  /// From the triangle of [J e].
+  static NormalEquations from(const MatrixXd& with_response);
+
   MatrixXd triangle;
   VectorXd projected;
 

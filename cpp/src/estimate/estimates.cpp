@@ -28,23 +28,31 @@ VectorXd median_variances(const Equation& equation, const VectorXd& e) {
   return variances;
 }
 
+VectorXd sums_by_regime(const Equation& equation, const VectorXd& values) {
+  const Index count = std::ssize(equation.counts);
+  if (count == 1) return VectorXd::Constant(1, values.sum());
+  // The rows take turns among several sums, so that none waits for the one before.
+  constexpr Index turns = 4;
+  MatrixXd sums = MatrixXd::Zero(turns, count);
+  for (Index i = 0; i < values.size(); ++i) sums(i & (turns - 1), equation.regimes[i]) += values[i];
+  return sums.colwise().sum().transpose();
+}
+
 /// sigma^2 = sum(w e^2) / (sum(w) - m a (1 + a)^-1.5), over each regime or over all rows.
 void update_variances(const Equation& equation, Loss loss, const std::vector<double>& w,
                       Estimates& fit) {
   const double a = loss.downweight;
   const Index count = std::ssize(equation.counts);
-  VectorXd squares = VectorXd::Zero(count);
-  VectorXd total = VectorXd::Zero(count);
-  const VectorXd e = fit.scaled_residuals();
-  if (count == 1 && w.empty()) {
-    squares[0] = e.squaredNorm();
-    total[0] = static_cast<double>(e.size());
+  VectorXd e_squared = fit.scaled_residuals();
+  e_squared = e_squared.cwiseAbs2();
+  VectorXd squares(count);
+  VectorXd total(count);
+  if (w.empty()) {
+    squares = sums_by_regime(equation, e_squared);
+    std::ranges::copy(equation.counts, total.data());
   } else {
-    for (Index i = 0; i < e.size(); ++i) {
-      const double weight = w.empty() ? 1.0 : w[i];
-      squares[equation.regimes[i]] += weight * e[i] * e[i];
-      total[equation.regimes[i]] += weight;
-    }
+    squares = sums_by_regime(equation, as_vector(w).cwiseProduct(e_squared));
+    total = sums_by_regime(equation, as_vector(w));
   }
   // Under Gaussian errors, the weights alone shrink a variance by 1 + a.
   fit.own_variances = (1 + a) * squares.cwiseQuotient(total);
@@ -105,8 +113,12 @@ VectorXd descend(const Equation& equation, const NormalEquations& system, const 
 }
 
 /// Takes the coefficients, residuals and triangle to the present weights.
-void refit(const Equation& equation, Loss loss, Estimates& fit, Monitor& monitor) {
-  NormalEquations system = normal_equations(equation, fit.coefficients, fit.weights, monitor);
+void refit(const Equation& equation, const Split& split, Loss loss, Estimates& fit,
+           Monitor& monitor) {
+  const bool is_factorised = split.triangle.size() > 0 && fit.weights.empty();
+  NormalEquations system = is_factorised
+                               ? NormalEquations::from(split.triangle)
+                               : normal_equations(equation, fit.coefficients, fit.weights, monitor);
   if (!system.is_identified()) {
     throw NumericalFailure(
         "the coefficients are not identified at the chosen threshold: some terms do the work of "
@@ -191,7 +203,7 @@ Estimates final_estimates(const Equation& equation, const Split& split, Loss los
 
   double change = INFINITY;
   for (int round = 0; round < 500 && change > 1e-10; ++round) {
-    refit(equation, loss, fit, monitor);
+    refit(equation, split, loss, fit, monitor);
     if (round == 0 && is_clean_step(equation, fit.residuals, monitor)) {
       return without_noise(std::move(fit), std::ssize(equation.counts));
     }

@@ -193,8 +193,16 @@ VectorXd Regression::constants(const VectorXd& coefficients) const {
 LeastSquares Regression::factorise(Monitor& monitor) const {
   const auto k = static_cast<int>(columns());
   LeastSquares fit(rows.size(), k, monitor);
+  const auto is_common = [](const TermBlock& block) { return block.regime < 0; };
+  const bool is_plain = !rows.sample->absorbs_constants && std::ranges::all_of(blocks, is_common);
+  Regressors with_response = all_regressors(*this);
+  with_response.push_back(rows.response_column());
   for (Index first = 0; first < rows.size(); first += rows_at_once) {
     const auto numbers = rows.numbers(first, rows_at_once);
+    if (is_plain) {
+      fit.add(rows.matrix(with_response, numbers));
+      continue;
+    }
     MatrixXd block = jacobian(numbers);
     block.conservativeResize(Eigen::NoChange, k + 1);
     block.col(k) = response(numbers);

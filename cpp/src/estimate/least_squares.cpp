@@ -47,7 +47,7 @@ void LeastSquares::reduce() {
   const Index side = regressors_ + 1;
   Eigen::Map<Eigen::MatrixXd> stack(stack_.data(), height_, side);
   const Index height = std::max(filled_, side);
-  Eigen::VectorXd workspace(side);
+  Eigen::RowVectorXd workspace(side);
   // The steps of Eigen's HouseholderQR, whose blocked form takes long to compile and gains little.
   for (Index j = 0; j < regressors_; ++j) {
     auto column = stack.col(j).segment(j, height - j);
@@ -55,8 +55,16 @@ void LeastSquares::reduce() {
     double diagonal = 0.0;
     column.makeHouseholderInPlace(factor, diagonal);
     column[0] = diagonal;
-    stack.block(j, j + 1, height - j, side - j - 1)
-        .applyHouseholderOnTheLeft(column.tail(height - j - 1), factor, workspace.data());
+    // The later columns are reflected by I - factor v v', where v is 1 and then `tail`.
+    const auto tail = column.tail(height - j - 1);
+    auto later = stack.block(j + 1, j + 1, tail.size(), side - j - 1);
+    auto along = workspace.head(later.cols());
+    along.noalias() = tail.transpose() * later;
+    for (Index c = 0; c < later.cols(); ++c) {
+      along[c] += stack(j, j + 1 + c);
+      stack(j, j + 1 + c) -= factor * along[c];
+      later.col(c) -= along[c] * (factor * tail);
+    }
   }
   // Of the response only the length is needed, with the sign that a reflection would give it.
   const double squares = stack.col(regressors_).segment(side, height - side).squaredNorm();

@@ -69,7 +69,7 @@ ThresholdProfile::ThresholdProfile(const Rows& rows, const Regressors& common,
       monitor_(monitor),
       sorted_times_(candidates.order),
       floors_(common_floors(rows, common, candidates.order)) {
-  const bool has_gaps = rows.times.back() - rows.times.front() >= rows.size();
+  const bool has_gaps = !rows.is_gapless();
   for (std::uint32_t& row : sorted_times_) row = has_gaps ? rows.times[row] : rows.times[0] + row;
 }
 

@@ -87,7 +87,9 @@ DelaySearch search_one(const FitPlan& plan, const Rows& rows, const Design& desi
   DelaySearch search;
   const Regression linear{rows, {{without_ma(design.linear())}}};
   if (!plan.has_ma()) {
-    search.ssr = checked_factors(linear, monitor).ssr(static_cast<int>(linear.columns()));
+    const LeastSquares factors = checked_factors(linear, monitor);
+    search.ssr = factors.ssr(static_cast<int>(linear.columns()));
+    search.best.triangle = factors.triangle();
     return search;
   }
   if (linear.columns() > 0) checked_factors(linear, monitor);  // names collinear terms

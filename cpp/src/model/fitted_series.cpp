@@ -303,13 +303,14 @@ std::vector<double> noise_pool(const FitResult& fit, Innovations innovations) {
 
 std::pair<double, double> central_band(std::vector<double>& values, double level,
                                        Monitor& monitor) {
+  const Index last = std::ssize(values) - 1;
   const auto quantile = [&](double share) {
     checkpoint(monitor);
-    const double place = share * static_cast<double>(values.size() - 1);
-    const auto below = values.begin() + static_cast<Index>(place);
-    select_rank(values, below - values.begin());
-    if (below + 1 == values.end()) return *below;
-    return std::lerp(*below, *std::min_element(below + 1, values.end()), place - std::floor(place));
+    const double place = share * static_cast<double>(last);
+    const auto rank = static_cast<Index>(place);
+    if (rank == last) return select_rank(values, rank);
+    const auto [below, above] = select_neighbours(values, rank);
+    return std::lerp(below, above, place - std::floor(place));
   };
   return {quantile((1.0 - level) / 2), quantile((1.0 + level) / 2)};
 }

@@ -70,40 +70,50 @@ Rows::Rows(const Sample& observed, const Design& design, Monitor& monitor)
   }
 }
 
-VectorXd Rows::response(RowNumbers rows) const { return matrix({response_column()}, rows); }
+VectorXd Rows::response(RowNumbers rows) const {
+  VectorXd y(std::ssize(rows));
+  read({response_column()}, rows, y.data());
+  return y;
+}
 
 MatrixXd Rows::matrix(const Regressors& regressors, RowNumbers rows) const {
   MatrixXd z(std::ssize(rows), std::ssize(regressors));
-  if (rows.empty()) return z;
+  read(regressors, rows, z.data());
+  return z;
+}
+
+void Rows::read(const Regressors& regressors, RowNumbers rows, double* columns) const {
+  if (rows.empty()) return;
+  const Index count = std::ssize(rows);
   const double* x = sample->series.values.data();
   // In a long series, looking up the time of a sorted row would be one more miss of the cache.
-  const bool gapless = times.back() - times.front() == times.size() - 1;
-  const auto time_of = [&](Index row) { return gapless ? times.front() + row : times[row]; };
+  const bool gapless = is_gapless();
+  const Index first_time = times.front();
   const bool one_stretch = gapless && are_consecutive(rows);
-  for (Index j = 0; const Regressor& regressor : regressors) {
-    const int index = regressor.index;
-    const auto fill = [&](auto value_at) {
-      if (one_stretch) {
-        const Index first = time_of(rows[0]);
-        for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(first + i);
-      } else {
-        for (Index i = 0; i < z.rows(); ++i) z(i, j) = value_at(time_of(rows[i]));
-      }
-    };
-    if (regressor.kind == Regressor::constant) {
-      z.col(j).setOnes();
-    } else if (regressor.kind == Regressor::error) {
-      z.col(j).setZero();
-    } else if (regressor.kind == Regressor::covariate) {
-      fill([&](Index t) { return sample->covariates[index].values[t]; });
-    } else if (regressor.kind == Regressor::change) {
-      fill([&](Index t) { return x[t - index] - x[t - index - 1]; });
+  const auto fill = [&](double* column, auto value_at) {
+    if (one_stretch) {
+      for (Index i = 0; i < count; ++i) column[i] = value_at(first_time + rows[0] + i);
+    } else if (gapless) {
+      for (Index i = 0; i < count; ++i) column[i] = value_at(first_time + rows[i]);
     } else {
-      fill([&](Index t) { return x[t - index]; });
+      for (Index i = 0; i < count; ++i) column[i] = value_at(times[rows[i]]);
     }
-    ++j;
+  };
+  for (double* column = columns; const Regressor& regressor : regressors) {
+    const Index index = regressor.index;
+    if (regressor.kind == Regressor::constant) {
+      std::fill_n(column, count, 1.0);
+    } else if (regressor.kind == Regressor::error) {
+      std::fill_n(column, count, 0.0);
+    } else if (regressor.kind == Regressor::covariate) {
+      fill(column, [&](Index t) { return sample->covariates[index].values[t]; });
+    } else if (regressor.kind == Regressor::change) {
+      fill(column, [&](Index t) { return x[t - index] - x[t - index - 1]; });
+    } else {
+      fill(column, [&](Index t) { return x[t - index]; });
+    }
+    column += count;
   }
-  return z;
 }
 
 std::vector<std::uint32_t> Rows::numbers(Index first, Index count) const {
@@ -117,7 +127,12 @@ std::vector<double> Rows::threshold_values(const Design& design, int delay) cons
   for (Index j = 0; j < std::ssize(design.weights); ++j) {
     const double weight = design.weights[j];
     if (weight == 0.0) continue;
-    for (Index i = 0; i < size(); ++i) q[i] += weight * sample->variable[times[i] - delay - j];
+    if (is_gapless()) {
+      const double* variable = &sample->variable[times.front() - delay - j];
+      for (Index i = 0; i < size(); ++i) q[i] += weight * variable[i];
+    } else {
+      for (Index i = 0; i < size(); ++i) q[i] += weight * sample->variable[times[i] - delay - j];
+    }
   }
   return q;
 }

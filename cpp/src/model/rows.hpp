@@ -20,6 +20,10 @@ struct Rows {
   Rows(const Sample& sample, const Design& design, Monitor& monitor);
 
   [[nodiscard]] Index size() const { return std::ssize(times); }
+  /// Whether there are rows, and their times follow each other.
+  [[nodiscard]] bool is_gapless() const {
+    return !times.empty() && times.back() - times.front() == times.size() - 1;
+  }
 
   /// The response, as a term that `matrix` can read.
   [[nodiscard]] Regressor response_column() const {
@@ -47,6 +51,10 @@ struct Rows {
   bool differenced;
   std::vector<std::uint32_t> times;  ///< Ascending. A copy may drop some, to fit the others.
   Index lost = 0;                    ///< Rows that there would be without the missing values.
+
+ private:
+  /// Writes one column after another.
+  void read(const Regressors& regressors, RowNumbers rows, double* columns) const;
 };
 
 }  // namespace tarma::detail

@@ -3,6 +3,7 @@
 #include "support/selection.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace tarma::detail {
@@ -20,8 +21,14 @@ Index partition_below(std::span<double> values, double bound) {
   return count;
 }
 
-double median_of_three(double a, double b, double c) {
-  return std::max(std::min(a, b), std::min(std::max(a, b), c));
+/// Of three values, the one that should lie nearest to the rank.
+double pivot_for(std::span<const double> values, Index rank) {
+  const Index quarter = std::ssize(values) / 4;
+  const auto [low, high] = std::minmax(values[quarter], values[2 * quarter]);
+  const double third = values[3 * quarter];
+  if (rank < quarter / 2) return std::min(low, third);
+  if (rank > std::ssize(values) - quarter / 2) return std::max(high, third);
+  return std::clamp(third, low, high);
 }
 
 }  // namespace
@@ -30,8 +37,7 @@ double select_rank(std::span<double> values, Index rank) {
   constexpr std::size_t few = 8;
   constexpr int most_rounds = 48;  // bad pivots must not make it quadratic
   for (int round = 0; round < most_rounds && values.size() > few; ++round) {
-    const std::size_t quarter = values.size() / 4;
-    const double pivot = median_of_three(values[quarter], values[2 * quarter], values[3 * quarter]);
+    const double pivot = pivot_for(values, rank);
     Index below = partition_below(values, pivot);
     if (rank < below) {
       values = values.first(below);
@@ -49,13 +55,33 @@ double select_rank(std::span<double> values, Index rank) {
 }
 
 Extremes extremes_of(std::span<const double> values) {
-  double lowest = INFINITY;
-  double highest = -INFINITY;
-  for (const double value : values) {  // a NaN compares false, and is passed over
-    lowest = std::min(lowest, value);
-    highest = std::max(highest, value);
+  // Several run side by side, since each comparison would wait for the one before.
+  constexpr std::size_t side_by_side = 8;
+  std::array<double, side_by_side> lowest{};
+  std::array<double, side_by_side> highest{};
+  lowest.fill(INFINITY);
+  highest.fill(-INFINITY);
+  const auto include = [&](std::span<const double> some) {
+    for (std::size_t i = 0; i < some.size(); ++i) {  // a NaN compares false, and is passed over
+      lowest[i] = std::min(lowest[i], some[i]);
+      highest[i] = std::max(highest[i], some[i]);
+    }
+  };
+  for (; values.size() >= side_by_side; values = values.subspan(side_by_side)) {
+    include(values.first(side_by_side));
   }
-  return {lowest, highest};
+  include(values);
+  return {std::ranges::min(lowest), std::ranges::max(highest)};
+}
+
+Extremes select_neighbours(std::span<double> values, Index rank) {
+  // One is selected, and the other sought in the shorter tail.
+  if (2 * rank < std::ssize(values)) {
+    const double next = select_rank(values, rank + 1);
+    return {std::ranges::max(values.first(rank + 1)), next};
+  }
+  const double value = select_rank(values, rank);
+  return {value, std::ranges::min(values.subspan(rank + 1))};
 }
 
 double interquartile_range(std::span<double> values) {

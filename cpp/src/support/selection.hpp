@@ -18,6 +18,9 @@ struct Extremes {
 /// Of the values that are not NaN. If there is none, the lowest is above the highest.
 Extremes extremes_of(std::span<const double> values);
 
+/// The values of this rank and of the next, which must exist. It reorders the values.
+Extremes select_neighbours(std::span<double> values, Index rank);
+
 /// It reorders the values.
 double interquartile_range(std::span<double> values);
 
