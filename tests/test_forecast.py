@@ -21,6 +21,7 @@ MODEL = tarma.Model(tarma.Regime(1.0, [0.5], [0.4]), tarma.Regime(-1.0, [-0.3], 
     ids=str,
 )
 @pytest.mark.parametrize("steps", [1, 7, 8])  # normals are drawn in pairs
+@pytest.mark.usefixtures("instruction_set")
 def test_paths_match_twin(options, steps):
     x = MODEL.simulate(200, rng=0)
     fit = tarma.fit(x, **options)

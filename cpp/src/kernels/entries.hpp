@@ -26,4 +26,6 @@ void extend_partitions(const PartitionJob& job, Workspace workspace, Index first
 std::size_t pair_bytes(const PairJob& job);
 void search_pairs(const PairJob& job, Workspace workspace, Index first, int count);
 
+void draw_normals(const NormalsJob& job, double* out);
+
 }  // namespace tarma::detail::inline TARMA_WIDTH

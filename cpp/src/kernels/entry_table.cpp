@@ -18,6 +18,7 @@ const Kernels TARMA_KERNELS = {
     .extend_partitions = extend_partitions,
     .pair_bytes = pair_bytes,
     .search_pairs = search_pairs,
+    .draw_normals = draw_normals,
 };
 
 }  // namespace tarma::detail

@@ -145,6 +145,15 @@ struct PairJob;
 /// Adds one to bucketed_batches().
 void count_bucketed_batch();
 
+/// The first standard normals of consecutive streams.
+struct NormalsJob {
+  std::uint64_t seed;
+  Index first_stream;
+  Index streams;
+  Index steps;
+  Monitor* monitor;
+};
+
 /// The entry points of one instruction set. Each call handles any number of resamples or problems,
 /// `lanes` at a time.
 struct Kernels {
@@ -168,6 +177,8 @@ struct Kernels {
   std::size_t (*pair_bytes)(const PairJob& job) = nullptr;
   /// Finds the best second threshold for up to `lanes` first ones.
   void (*search_pairs)(const PairJob& job, Workspace workspace, Index first, int count) = nullptr;
+  /// Writes a row of `steps` values for each stream.
+  void (*draw_normals)(const NormalsJob& job, double* out) = nullptr;
 };
 
 /// Writes the numbers of the rows to `order`, ascending in value and then in number. Only the

@@ -7,6 +7,7 @@
 #include "data/candidates.hpp"
 #include "data/checks.hpp"
 #include "data/covariates.hpp"
+#include "kernels/dispatch.hpp"
 #include "kernels/lanes/storage.hpp"
 #include "support/selection.hpp"
 
@@ -109,7 +110,7 @@ Recursion::Recursion(const Model& model) : transition_(model.transition), width_
 
 void Recursion::allow_ties(std::span<const double> variable) {
   if (is_smooth() || thresholds_.empty()) return;
-  const Index step = 1 + std::ssize(variable) / 4099;
+  const Index step = 1 + std::ssize(variable) / 1021;
   std::vector<double> sample;
   sample.reserve(variable.size() / step + 1);
   for (Index t = weights_.back().first; t < std::ssize(variable); t += step) {
@@ -211,31 +212,17 @@ void Trajectory::magnify(double centre, double factor) {
 void draw_noise(std::uint64_t seed, Index first_stream, Index steps, std::span<const double> pool,
                 std::span<double> out, Monitor& monitor) {
   const Index streams = std::ssize(out) / steps;
-  if (!pool.empty()) {
-    for (Index i = 0; i < streams; ++i) {
-      Noise noise(seed, first_stream + i);
-      for_rows(i * steps, (i + 1) * steps, monitor, [&](Index cell) {
-        out[cell] = noise.pick(pool);
-        return true;
-      });
-    }
+  if (pool.empty()) {
+    active_kernels().draw_normals({seed, first_stream, streams, steps, &monitor}, out.data());
     return;
   }
-  // Normals come in pairs, and many at once cost less. So the odd last steps are drawn together.
-  constexpr Index pairs_at_once = 256;
-  const Index pairs = steps / 2;
-  const Index odd_steps = steps % 2 == 1 ? streams : 0;
-  std::vector<double> last_pairs(2 * odd_steps);
   for (Index i = 0; i < streams; ++i) {
-    Streams stream(seed, first_stream + i);
-    for_rows<pairs_at_once>(0, pairs, monitor, [&](Index pair) {
-      stream.normals(std::min(pairs_at_once, pairs - pair), &out[i * steps + 2 * pair]);
+    Noise noise(seed, first_stream + i);
+    for_rows(i * steps, (i + 1) * steps, monitor, [&](Index cell) {
+      out[cell] = noise.pick(pool);
       return true;
     });
-    if (i < odd_steps) stream.fill_with_bits(2, &last_pairs[2 * i]);
   }
-  Streams::normals_from_bits(odd_steps, last_pairs.data());
-  for (Index i = 0; i < odd_steps; ++i) out[(i + 1) * steps - 1] = last_pairs[2 * i];
 }
 
 }  // namespace tarma::detail

@@ -171,8 +171,8 @@ class Noise {
   bool has_spare_ = false;
 };
 
-/// What Noise::draw gives from consecutive streams, at less cost. Each has a row of `steps` values
-/// in `out`.
+/// What Noise::draw gives from consecutive streams, to rounding and at less cost. Each has a row of
+/// `steps` values in `out`.
 void draw_noise(std::uint64_t seed, Index first_stream, Index steps, std::span<const double> pool,
                 std::span<double> out, Monitor& monitor);
 

@@ -60,15 +60,7 @@ class Streams {
 
   /// The same for `pairs` in turn. Short loops let the processor overlap their long chains.
   TARMA_INLINE void normals(Index pairs, Lanes* __restrict out) {
-    fill_with_bits(2 * pairs, out);
-    normals_from_bits(pairs, out);
-  }
-
-  /// Its two stages. The bits of one call of the second may come from many streams.
-  TARMA_INLINE void fill_with_bits(Index count, Lanes* __restrict out) {
-    for (Index i = 0; i < count; ++i) out[i] = reinterpret<Lanes>(next());
-  }
-  static TARMA_INLINE void normals_from_bits(Index pairs, Lanes* __restrict out) {
+    for (Index i = 0; i < 2 * pairs; ++i) out[i] = reinterpret<Lanes>(next());
     for (Index i = 0; i < 2 * pairs; i += 2) out[i] = squared_radius(reinterpret<Bits>(out[i]));
     for (Index i = 0; i < 2 * pairs; i += 2) {
       const Pair pair = on_circle(out[i], reinterpret<Bits>(out[i + 1]));
