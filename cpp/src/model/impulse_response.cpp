@@ -56,6 +56,15 @@ class HistoryNoise {
 
   /// The noise of `count` pairs, a whole path at a time. Partners share it.
   void fill(std::span<Paths> rows, Index count) {
+    const std::size_t all = pairs_at_once * rows.size();
+    if (count == pairs_at_once && drawn_.size() >= all) {  // the same, a step at a time
+      for (std::size_t h = 0; h < rows.size(); ++h) {
+        for (Index i = 0; i < PathBatch::width; ++i)
+          rows[h][i] = drawn_[i % pairs_at_once * rows.size() + h];
+      }
+      drawn_ = drawn_.subspan(all);
+      return;
+    }
     for (Index pair = 0; pair < count; ++pair) {
       const std::size_t ready = std::min(rows.size(), drawn_.size());
       for (std::size_t h = 0; h < rows.size(); ++h) {
@@ -97,35 +106,32 @@ struct Experiment {
     Paths shocks = Paths::Zero();
     shocks.head<pairs_at_once>().setConstant(shock);
     std::vector<Paths> noise(response.size(), Paths::Zero());
-    std::vector<Pairs> differences(response.size());
-    weight /= static_cast<double>(count);
+    std::vector<Pairs> sums(response.size(), Pairs::Zero());
     for (Index first = 0; first < count; first += pairs_at_once) {
       if (first % 256 == 0) monitor.checkpoint();
       const Index size = std::min<Index>(count - first, pairs_at_once);
       source.fill(noise, size);
       if (batch && batch->run(noise, shocks, monitor)) {
+        Pairs is_used = Pairs::Zero();
+        is_used.head(size).setOnes();
         for (Index h = 0; h < inputs.size(); ++h) {
           const Paths& means = batch->means(h);
-          differences[h] = means.head<pairs_at_once>() - means.tail<pairs_at_once>();
+          sums[h] += is_used * (means.head<pairs_at_once>() - means.tail<pairs_at_once>());
         }
       } else {
-        std::ranges::fill(differences, Pairs::Zero());
         for (Index pair = 0; pair < size; ++pair) {
-          run_pair(observed, history, inputs, noise, pair, differences);
+          run_pair(observed, history, inputs, noise, pair, sums);
         }
       }
-      Pairs weights = Pairs::Zero();
-      weights.head(size).setConstant(weight);
-      for (std::size_t h = 0; h < response.size(); ++h) {
-        response[h] += (weights * differences[h]).sum();
-      }
     }
+    weight /= static_cast<double>(count);
+    for (std::size_t h = 0; h < response.size(); ++h) response[h] += weight * sums[h].sum();
     response[0] = shock;
   }
 
-  /// The same differences for one pair, of any model. Throws if a path explodes.
+  /// Adds the same differences for one pair, of any model. Throws if a path explodes.
   void run_pair(const Trajectory& observed, const History& history, const Inputs& inputs,
-                std::span<const Paths> noise, Index pair, std::span<Pairs> differences) const {
+                std::span<const Paths> noise, Index pair, std::span<Pairs> sums) const {
     Trajectory plain = observed;
     Trajectory shocked = observed;
     for_rows(0, inputs.size(), monitor, [&](Index h) {
@@ -133,8 +139,8 @@ struct Experiment {
       if (holds_regime) input = {history.regime, input.offsets, inputs[0].shares};
       const double drawn = noise[h][pair];
       // A step's own error averages 0 on both paths, so leaving it out only removes noise.
-      differences[h][pair] = shocked.advance(drawn, input, h == 0 ? shock : 0.0).mean -
-                             plain.advance(drawn, input).mean;
+      sums[h][pair] += shocked.advance(drawn, input, h == 0 ? shock : 0.0).mean -
+                       plain.advance(drawn, input).mean;
       return true;
     });
   }

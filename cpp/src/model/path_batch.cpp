@@ -7,11 +7,30 @@
 namespace tarma::detail {
 namespace {
 
-/// 1 or 0. It reads the sign of a difference, since compilers make a branch of a comparison.
-TARMA_INLINE PathBatch::Paths is_above(const PathBatch::Paths& q, double threshold) {
-  PathBatch::Paths margin = (threshold + 0.0) - q;  // adding 0 makes +0 of -0
+using Paths = PathBatch::Paths;
+
+/// The weights of the regimes below a threshold, and of the one above it.
+struct PathShares {
+  Paths lower;
+  Paths upper;
+};
+
+/// 1 and 0, or 0 and 1. It reads the sign of a difference, since compilers make a branch of a
+/// comparison.
+TARMA_INLINE PathShares step_shares(const Paths& q, double threshold) {
+  Paths margin = (threshold + 0.0) - q;  // adding 0 makes +0 of -0
   for (double& value : margin) value = std::copysign(0.5, value);
-  return 0.5 - margin;
+  return {0.5 + margin, 0.5 - margin};
+}
+
+PathShares smooth_shares(const Paths& q, const Recursion& model) {
+  PathShares shares;
+  for (Index i = 0; i < q.size(); ++i) {
+    const auto [lower, upper] = model.shares_at(q[i]);
+    shares.lower[i] = lower;
+    shares.upper[i] = upper;
+  }
+  return shares;
 }
 
 }  // namespace
@@ -28,6 +47,9 @@ PathBatch::PathBatch(const Recursion& model, const Trajectory& past, const Input
     values_[memory_ - lag].setConstant(past.value(lag));
     errors_[memory_ - lag].setConstant(past.error(lag));
   }
+  for (int regime = 1; regime < model.regimes(); ++regime) {
+    if (model.dynamics(regime).sigma != model.dynamics(0).sigma) has_one_sigma_ = false;
+  }
 }
 
 TARMA_INLINE PathBatch::Paths PathBatch::mean_in(int regime, Index step) const {
@@ -40,42 +62,44 @@ TARMA_INLINE PathBatch::Paths PathBatch::mean_in(int regime, Index step) const {
   return mean;
 }
 
-TARMA_INLINE PathBatch::Prediction PathBatch::predict(Index step) const {
+template <bool smooth, class InRegime>
+TARMA_INLINE Paths PathBatch::mixed(Index step, InRegime in_regime) const {
   Paths q = Paths::Zero();
   for (const auto& [lag, weight] : model_.weights()) q += weight * values_[memory_ + step - lag];
-  Prediction mixed{mean_in(0, step), Paths::Constant(model_.dynamics(0).sigma)};
-  for (int regime = 1; regime < model_.regimes(); ++regime) {
-    // The weights of the regimes so far, and of this one. At a step they are 0 or 1.
-    Paths lower;
-    Paths upper;
-    if (model_.is_smooth()) {
-      for (Index i = 0; i < q.size(); ++i) {
-        const RegimeShares shares = model_.shares_at(q[i]);
-        lower[i] = shares.lower;
-        upper[i] = shares.upper;
-      }
-    } else {
-      upper = is_above(q, model_.thresholds()[regime - 1]);
-      lower = 1.0 - upper;
-    }
-    mixed.mean = lower * mixed.mean + upper * mean_in(regime, step);
-    mixed.sigma = lower * mixed.sigma + upper * model_.dynamics(regime).sigma;
+  Paths mix = in_regime(0);
+  for (int regime = 1; const double threshold : model_.thresholds()) {
+    const Paths next = in_regime(regime++);
+    const auto [lower, upper] = smooth ? smooth_shares(q, model_) : step_shares(q, threshold);
+    mix = lower * mix + upper * next;
   }
-  return mixed;
+  return mix;
+}
+
+template <bool smooth>
+void PathBatch::take_steps(std::span<const Paths> noise, const Paths& shocks, Monitor& monitor) {
+  const auto sigma_of = [&](int regime) -> Paths {
+    return Paths::Constant(model_.dynamics(regime).sigma);
+  };
+  for_rows(0, inputs_.size(), monitor, [&](Index step) TARMA_INLINE_LAMBDA {
+    const Paths mean =
+        mixed<smooth>(step, [&](int regime) TARMA_INLINE_LAMBDA { return mean_in(regime, step); });
+    means_[step] = mean;
+    Paths error = noise[step] * (has_one_sigma_ ? sigma_of(0) : mixed<smooth>(step, sigma_of));
+    if (step == 0) error += shocks;
+    errors_[memory_ + step] = error;
+    values_[memory_ + step] = mean + error;
+    return true;
+  });
 }
 
 bool PathBatch::run(std::span<const Paths> noise, const Paths& shocks, Monitor& monitor) {
+  if (model_.is_smooth()) {
+    take_steps<true>(noise, shocks, monitor);
+  } else {
+    take_steps<false>(noise, shocks, monitor);
+  }
   Paths sizes = Paths::Zero();  // summed, so that a NaN is not lost
-  for_rows(0, inputs_.size(), monitor, [&](Index step) TARMA_INLINE_LAMBDA {
-    const auto [mean, sigma] = predict(step);
-    Paths error = sigma * noise[step];
-    if (step == 0) error += shocks;
-    means_[step] = mean;
-    errors_[memory_ + step] = error;
-    values_[memory_ + step] = mean + error;
-    sizes += (mean + error).abs();
-    return true;
-  });
+  for (Index step = 0; step < inputs_.size(); ++step) sizes += values(step).abs();
   return sizes.sum() <= Trajectory::exploded * input_size_;
 }
 

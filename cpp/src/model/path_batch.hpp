@@ -27,18 +27,19 @@ class PathBatch {
   [[nodiscard]] const Paths& means(Index step) const { return means_[step]; }
 
  private:
-  struct Prediction {
-    Paths mean;
-    Paths sigma;
-  };
-
   [[nodiscard]] Paths mean_in(int regime, Index step) const;
-  [[nodiscard]] Prediction predict(Index step) const;
+  /// in_regime(j) of each path's regime j at this step, or the regimes' mix if the change is
+  /// smooth.
+  template <bool smooth, class InRegime>
+  [[nodiscard]] Paths mixed(Index step, InRegime in_regime) const;
+  template <bool smooth>
+  void take_steps(std::span<const Paths> noise, const Paths& shocks, Monitor& monitor);
 
   const Recursion& model_;
   const Inputs& inputs_;
   double input_size_;
   Index memory_;
+  bool has_one_sigma_ = true;
   /// The past, and then the steps.
   std::vector<Paths> values_;
   std::vector<Paths> errors_;
