@@ -21,10 +21,9 @@ class OneStepProfile::Sweep {
         rows_(reinterpret_cast<double*>(workspace.begin), k_ + 1, job_.rows),
         row_(k_ + 1) {
     products_.fill(MatrixXd::Zero(k_ + 1, k_ + 1));
-    for (Index i = 0; i < job_.rows; ++i) {
-      if (i % rows_at_once == 0) checkpoint(*job_.monitor);
-      evaluate(i);
-      store(i);
+    for (Index first = 0; first < job_.rows; first += rows_in_a_block) {
+      checkpoint(*job_.monitor);
+      start_block(first, std::min(first + rows_in_a_block, job_.rows));
     }
     negligible_ = 1e-6 * rows_.row(k_).norm() / std::sqrt(static_cast<double>(job_.rows));
   }
@@ -47,29 +46,19 @@ class OneStepProfile::Sweep {
   }
 
  private:
-  [[nodiscard]] int regime_of(Index i) const { return shared_.places_[i] < lower_size_ ? 0 : 1; }
+  static constexpr Index rows_in_a_block = 256;
 
-  [[nodiscard]] double value_of(Regressor regressor, Index t) const {
-    if (regressor.kind == Regressor::lag) return job_.series[t - regressor.index];
-    if (regressor.kind == Regressor::covariate) return job_.covariates[regressor.index][t];
-    return regressor.kind == Regressor::constant ? 1.0 : 0.0;
-  }
+  [[nodiscard]] int regime_of(Index i) const { return shared_.places_[i] < lower_size_ ? 0 : 1; }
 
   /// Sets `row_` to row i, from the stored rows before it.
   void evaluate(Index i) {
-    const Index t = job_.times[i];
     const int regime = regime_of(i);
-    const auto applies = [&](Term term) { return term.regime < 0 || term.regime == regime; };
-    double residual = job_.series[t];
-    for (Index c = 0; c < k_; ++c) {
-      row_[c] = applies(job_.terms[c]) ? value_of(job_.terms[c].regressor, t) : 0.0;
-      residual -= params_[c] * row_[c];
-    }
-    row_[k_] = residual;
+    row_.head(k_) = shared_.regressors_.col(i).cwiseProduct(shared_.applies_.col(regime));
+    row_[k_] = job_.series[job_.times[i]] - params_.dot(row_.head(k_));
     for (const int c : std::span(job_.ma_terms, job_.n_ma)) {
       const Term term = job_.terms[c];
       const Index earlier = shared_.earlier_[i * job_.longest_ma + term.regressor.index - 1];
-      if (earlier < 0 || !applies(term)) continue;
+      if (earlier < 0 || shared_.applies_(c, regime) == 0.0) continue;
       row_ -= params_[c] * rows_.col(earlier);
       row_[c] += rows_(k_, earlier);
     }
@@ -78,6 +67,23 @@ class OneStepProfile::Sweep {
   void store(Index i) {
     rows_.col(i) = row_;
     products_[regime_of(i)].noalias() += row_.lazyProduct(row_.transpose());
+  }
+
+  /// Evaluates and stores these rows. One product for each regime costs less than one for each row.
+  void start_block(Index first, Index end) {
+    for (Index i = first; i < end; ++i) {
+      evaluate(i);
+      rows_.col(i) = row_;
+    }
+    for (int regime = 0; regime < 2; ++regime) {
+      MatrixXd members(k_ + 1, end - first);
+      Index count = 0;
+      for (Index i = first; i < end; ++i) {
+        if (regime_of(i) == regime) members.col(count++) = rows_.col(i);
+      }
+      members.conservativeResize(Eigen::NoChange, count);
+      products_[regime].noalias() += members * members.transpose();
+    }
   }
 
   void withdraw(Index i) {
@@ -126,7 +132,16 @@ OneStepProfile::OneStepProfile(const TarmaJob& job, const Rows& rows,
     : job_(job),
       earlier_(rows.earlier_rows(job.longest_ma)),
       order_(rows.numbers()),
-      places_(order_.size()) {
+      places_(order_.size()),
+      applies_(job.n_terms, 2) {
+  Regressors all;
+  for (const auto& [regressor, regime] : std::span(job.terms, job.n_terms)) {
+    applies_(std::ssize(all), 0) = regime == 1 ? 0.0 : 1.0;
+    applies_(std::ssize(all), 1) = regime == 0 ? 0.0 : 1.0;
+    all.push_back(regressor);
+  }
+  regressors_ = rows.matrix(all, rows.numbers()).transpose();
+
   const auto q = [&](std::uint32_t row) { return job.threshold_variable[row]; };
   sort_stably(order_, q);
   for (std::uint32_t place = 0; place < order_.size(); ++place) places_[order_[place]] = place;

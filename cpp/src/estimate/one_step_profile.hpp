@@ -35,6 +35,8 @@ class OneStepProfile {
   std::vector<std::uint32_t> order_;   ///< The rows, by their threshold variable.
   std::vector<std::uint32_t> places_;  ///< Of each row in that order.
   std::vector<Index> sizes_;           ///< Of the lower regime at each candidate.
+  MatrixXd regressors_;                ///< A column for each row, with 0 for an MA term.
+  MatrixXd applies_;                   ///< For each term and regime, 1 or 0.
 };
 
 }  // namespace tarma::detail
