@@ -50,7 +50,6 @@ class ArmaBootstrap {
     const Mask finite = generator_.run(streams);
     const Lanes ssr = refit(arena);
     filter_backwards();
-    table_.fill(columns_, 0, at_.shares);
     Lanes best = all(-INFINITY);
     for (int i = 0; i < job_.n_delays; ++i) {
       if (i > 0) checkpoint(*job_.monitor);
@@ -109,8 +108,9 @@ class ArmaBootstrap {
         subtract(0.5 * dot(columns_[d], b, rows), columns_[d], b, rows);
       filter_.apply_transposed(b, b);
     }
-    remove_projection(columns_, at_.size, e, rows, *job_.monitor);
-    for (int c = 0; c <= at_.size; ++c) filter_.apply_transposed(columns_[c], columns_[c]);
+    // The fit has taken the linear regressors out of e already.
+    remove_projection(columns_.from(linear_), design_.ma_order, e, rows, *job_.monitor);
+    filter_.apply_transposed(columns_, at_.size + 1);
   }
 
   template <class Size>
@@ -132,7 +132,8 @@ class ArmaBootstrap {
     } else {
       filter_.share_pairs(k, tested, order_.values(), weights_, shares, arena);
     }
-    table_.fill(columns_, at_.shares, at_.width);
+    table_.fill(columns_, i == 0 ? 0 : at_.shares,
+                at_.width);  // only the shares depend on the delay
   }
 
   const ResampleJob& job_;

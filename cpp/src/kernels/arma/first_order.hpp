@@ -28,9 +28,11 @@ struct FirstOrder {
     auto row = make_vector(successor(size), arena);
     auto gram = make_triangle(successor(size), arena);
     for (Index t = 0; t < rows; ++t) {
-      const Lanes link = earlier[t] < 0 ? Lanes{} : theta;
+      if (earlier[t] < 0) [[unlikely]] {
+        for (int j = 0; j <= k; ++j) row[j] = Lanes{};
+      }
       TARMA_UNROLL
-      for (int j = 0; j <= k; ++j) row[j] = columns[j][t] - link * row[j];
+      for (int j = 0; j <= k; ++j) row[j] = columns[j][t] - theta * row[j];
       add_outer_product(k + 1, row, gram);
     }
     return gram[packed(k + 1, k, k)] - factorise(k, gram, factor).explained;

@@ -1,9 +1,9 @@
 // The shares of LaneFilter::share_pairs for one MA term, without visiting most of the pairs.
 //
+// G = F'WF has the entries G[s, t] = (-theta)^(t - s) G[t, t] for s before t, or 0 across a gap.
 // The window is cut into groups of rows that join the regime one after another. All that a row
-// shares with the earlier groups is its entry of G S = F'WF S over their rows, which is two passes
-// of the filter. That leaves the pairs within a group, for which G[s, t] is (-theta)^(t - s) times
-// G[t, t], or 0 across a gap.
+// shares with the earlier groups is its entry of G S over their rows, which takes one recursion
+// forwards and one backwards. That leaves the pairs within a group.
 #pragma once
 
 #include "kernels/arma/lane_filter.hpp"
@@ -31,7 +31,7 @@ class FirstOrderShares {
         places_(arena.take(rows_)),
         members_(arena.take<Offsets>(rows_)) {
     describe_g();
-    // This balances the passes of the filter against the pairs that are left.
+    // This balances the groups' recursions against the pairs that are left.
     const Index reach = band_ < rows_ / 2 ? band_ : rows_ / 2;
     Index parts = 1;
     while (2 * parts * parts < reach) ++parts;
@@ -42,15 +42,13 @@ class FirstOrderShares {
   /// Those of the rows below the window are right only in their sum, and those above not at all.
   template <class Size>
   void share(Size k, const Columns& tested, const Columns& shares, Arena arena) const {
-    Index first = window_.first;
-    do {
+    share_with_earlier_groups(k, tested, shares, arena);
+    for (Index first = window_.first; first < window_.last; first += group_size_) {
       checkpoint_if_long(rows_, monitor_);
-      share_with_earlier_groups(k, first, tested, shares, arena);
       const Index left = window_.last - first;
       share_within(k, members_ + first, left < group_size_ ? left : group_size_, tested, shares,
                    arena);
-      first += group_size_;
-    } while (first < window_.last);
+    }
   }
 
  private:
@@ -84,62 +82,82 @@ class FirstOrderShares {
 
   /// A counting sort by group. Group 0 takes the rows outside the window, and keeps none.
   void list_members(const Offsets* order, Arena arena) {
-    auto* groups = arena.take<Offsets>(rows_);
-    auto* next = arena.take<Offsets>(rows_ / group_size_ + 2);
-    for (Index t = 0; t < rows_; ++t) {
-      places_[t] = all(INFINITY);
+    const FirstOrderShares self = *this;  // a local copy stays in registers
+    auto* __restrict groups = arena.take<Offsets>(rows_);
+    auto* __restrict next = arena.take<Offsets>(rows_ / group_size_ + 2);
+    for (Index t = 0; t < self.rows_; ++t) {
+      self.places_[t] = all(INFINITY);
       groups[t] = {};
     }
     next[0] = {};
     std::uint32_t group = 0;
-    for (Index place = 0; place < window_.last; ++place) {
-      const bool starts_group = place == window_.first + group * group_size_;
-      if (starts_group) ++group;
+    for (Index place = 0; place < self.window_.last; ++place) {
+      if (place == self.window_.first + group * self.group_size_) {
+        for (std::uint32_t& start : next[++group].at) start = static_cast<std::uint32_t>(place);
+      }
       for (int l = 0; l < lane_count; ++l) {
-        const Index t = order[place].at[l] - l * LaneSeries::stride(rows_);
-        entry(places_, t, l) = static_cast<double>(place);
+        const Index t = order[place].at[l] - l * LaneSeries::stride(self.rows_);
+        entry(self.places_, t, l) = static_cast<double>(place);
         groups[t].at[l] = group;
-        if (starts_group) next[group].at[l] = static_cast<std::uint32_t>(place);
       }
     }
-    for (Index t = 0; t < rows_; ++t) {
+    for (Index t = 0; t < self.rows_; ++t) {
       for (int l = 0; l < lane_count; ++l) {
         const std::uint32_t own = groups[t].at[l];
-        members_[next[own].at[l]].at[l] = static_cast<std::uint32_t>(t);
-        next[own].at[l] += own > 0 ? 1 : 0;
+        const std::uint32_t slot = next[own].at[l];
+        self.members_[slot].at[l] = static_cast<std::uint32_t>(t);
+        next[own].at[l] = slot + (own > 0 ? 1 : 0);
       }
     }
   }
 
-  /// Starts the shares of the rows from this place on. Those below the window halve theirs, since
-  /// each of their pairs is counted twice.
+  /// Starts the shares. The rows below the window take half of all that they share with each other,
+  /// since each of their pairs is counted twice.
   template <class Size>
-  void share_with_earlier_groups(Size size, Index place, const Columns tested, const Columns shares,
+  void share_with_earlier_groups(Size size, const Columns tested, const Columns shares,
                                  Arena arena) const {
     const FirstOrderShares self = *this;  // a local copy stays in registers
     const int k = size;
-    const Columns filtered(k, rows_, arena);
-    const Lanes edge = all(static_cast<double>(place));
-    auto state = make_vector(size, arena);
+    Index groups = 1;
+    while (window_.first + groups * group_size_ < window_.last) ++groups;
+    Lanes* __restrict edges = arena.take(groups);  // the first place of each
+    for (Index g = 0; g < groups; ++g)
+      edges[g] = all(static_cast<double>(window_.first + g * group_size_));
+    Lanes* __restrict sums = arena.take(groups * k);  // over the rows before each group
+    auto value = make_vector(size, arena);
+    auto own = make_vector(size, arena);
+
+    // Takes row t into the sums of the groups after it, and gives `own` the sum of its own group.
+    // A row below the window is in that sum in both directions, so a half of it is taken off each.
+    const auto add_row = [&](Index t, Lanes link, Lanes weight) TARMA_INLINE_LAMBDA {
+      if (t % 1024 == 1023) checkpoint(self.monitor_);
+      const Lanes place = self.places_[t];
+      TARMA_UNROLL
+      for (int c = 0; c < k; ++c) {
+        value[c] = weight * tested[c][t];
+        sums[c] = link * sums[c] + select(place < edges[0], value[c], Lanes{});
+        own[c] = select(place < edges[0], 0.5 * sums[c] - 0.25 * value[c], sums[c]);
+      }
+      for (Index g = 1; g < groups; ++g) {
+        const Mask is_earlier = place < edges[g];
+        TARMA_UNROLL
+        for (int c = 0; c < k; ++c) {
+          Lanes& sum = sums[g * k + c];
+          sum = link * sum + select(is_earlier, value[c], Lanes{});
+          own[c] = select(is_earlier, own[c], sum);
+        }
+      }
+    };
+    for (Index i = 0; i < groups * k; ++i) sums[i] = Lanes{};
     for (Index t = 0; t < self.rows_; ++t) {
-      const Lanes link = t > 0 && self.later_[t - 1] >= 0 ? self.decay_ : Lanes{};
-      const Mask joined = self.places_[t] < edge;
+      add_row(t, t > 0 && self.later_[t - 1] >= 0 ? self.decay_ : Lanes{}, all(1.0));
       TARMA_UNROLL
-      for (int c = 0; c < k; ++c) {
-        state[c] = select(joined, tested[c][t], Lanes{}) + link * state[c];
-        filtered[c][t] = state[c];
-      }
+      for (int c = 0; c < k; ++c) shares[c][t] = self.diagonal_[t] * own[c];
     }
-    const bool is_first = place == window_.first;
     for (Index t = self.rows_ - 1; t >= 0; --t) {
-      const Lanes link = self.later_[t] >= 0 ? self.decay_ : Lanes{};
-      const Lanes weight = self.w_ != nullptr ? self.w_[t] : all(1.0);
-      const Mask joined = self.places_[t] < edge;
+      add_row(t, self.later_[t] >= 0 ? self.decay_ : Lanes{}, self.diagonal_[t]);
       TARMA_UNROLL
-      for (int c = 0; c < k; ++c) {
-        state[c] = weight * filtered[c][t] + link * state[c];
-        shares[c][t] = select(joined, is_first ? 0.5 * state[c] : shares[c][t], state[c]);
-      }
+      for (int c = 0; c < k; ++c) shares[c][t] += own[c];
     }
   }
 

@@ -22,6 +22,27 @@ class LaneFilter {
   void apply(const Lanes* in, Lanes* out) const { run(in, out, 0, 1, earlier_); }
   void apply_transposed(const Lanes* in, Lanes* out) const { run(in, out, rows_ - 1, -1, later_); }
 
+  /// The same for the first `count` columns, in place. Two at a time do not wait for each other.
+  void apply_transposed(const Columns& columns, int count) const {
+    int c = 0;
+    for (; order_ == 1 && c + 1 < count; c += 2) {
+      checkpoint_if_long(rows_, monitor_);
+      Lanes* __restrict one = columns[c];
+      Lanes* __restrict other = columns[c + 1];
+      const Lanes coefficient = theta[0];
+      Pair previous{};
+      for (Index t = rows_ - 1; t >= 0; --t) {
+        if (later_[t] < 0) [[unlikely]]
+          previous = Pair{};
+        previous = {one[t] - coefficient * previous.first,
+                    other[t] - coefficient * previous.second};
+        one[t] = previous.first;
+        other[t] = previous.second;
+      }
+    }
+    for (; c < count; ++c) apply_transposed(columns[c], columns[c]);
+  }
+
   void lag(const Lanes* __restrict in, int lag, Lanes* __restrict out) const {
     for (Index t = 0; t < rows_; ++t) {
       const Index s = earlier_[t * order_ + lag - 1];

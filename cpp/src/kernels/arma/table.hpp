@@ -23,15 +23,19 @@ class RowTable {
       starts_.at[l] = static_cast<std::uint32_t>(l * LaneSeries::stride(rows) * width_);
   }
 
-  /// Writes the whole pairs of columns that lie between `first` and `end`, and a last odd column.
+  /// Writes the columns from `first` up to `end`, four at a time. So it may write a few before
+  /// `first` again, and leaves those after the last whole four to a later call, unless none follow.
   void fill(const Columns& columns, int first, int end) const {
     const RowTable self = *this;  // a local copy stays in registers
-    const int stop = end == columns_ ? end : end / 2 * 2;
+    const int stop = end == columns_ ? end : end / 4 * 4;
     for (Index i = 0; i < self.rows_; ++i) {
-      for (int c = first / 2 * 2; c < stop; c += 2) {
-        store_pair(self.values_ + i * self.width_ + c, self.starts_,
-                   {columns[c][i], columns[c + 1 < stop ? c + 1 : c][i]});
-      }
+      double* row = self.values_ + i * self.width_;
+      int c = first / 4 * 4;
+      const auto at = [&](int j)
+                          TARMA_INLINE_LAMBDA { return columns[c + j < stop ? c + j : c][i]; };
+      for (; c + 2 < stop; c += 4)
+        store_quad(row + c, self.starts_, {{at(0), at(1), at(2), at(3)}});
+      if (c < stop) store_pair(row + c, self.starts_, {at(0), at(1)});
     }
   }
 

@@ -326,6 +326,30 @@ TARMA_INLINE void store_pair(double* base, const Offsets& offsets, Pair pair) {
 #endif
 }
 
+/// The reverse of load_quad.
+TARMA_INLINE void store_quad(double* base, const Offsets& offsets, const Quad& quad) {
+  const Lanes* v = quad.values;
+#if TARMA_LANES == 8
+  const auto two_lanes = [&](int i, __m512d low, __m512d high, __m512i places) TARMA_INLINE_LAMBDA {
+    const __m512d both = _mm512_permutex2var_pd(low, places, high);
+    _mm256_storeu_pd(base + offsets.at[i], _mm512_castpd512_pd256(both));
+    _mm256_storeu_pd(base + offsets.at[i + 2], _mm512_extractf64x4_pd(both, 1));
+  };
+  const __m512i front = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
+  const __m512i back = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
+  const __m512d even_low = _mm512_unpacklo_pd(v[0], v[1]),
+                even_high = _mm512_unpacklo_pd(v[2], v[3]);
+  const __m512d odd_low = _mm512_unpackhi_pd(v[0], v[1]), odd_high = _mm512_unpackhi_pd(v[2], v[3]);
+  two_lanes(0, even_low, even_high, front);
+  two_lanes(1, odd_low, odd_high, front);
+  two_lanes(4, even_low, even_high, back);
+  two_lanes(5, odd_low, odd_high, back);
+#else
+  store_pair(base, offsets, {v[0], v[1]});
+  store_pair(base + 2, offsets, {v[2], v[3]});
+#endif
+}
+
 /// Into the first level of the cache.
 TARMA_INLINE void prefetch_near([[maybe_unused]] const void* address) {
 #if defined(__GNUC__) || defined(__clang__)
