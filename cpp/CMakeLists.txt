@@ -19,8 +19,6 @@ endif()
 
 include(cmake/Compiler.cmake)
 tarma_configure(tarma off)
-# GCC would spend a fifth of the build collecting its garbage, of which templates leave little.
-target_compile_options(tarma PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1000000>)
 
 if(TARMA_SYSTEM_EIGEN)
   if(NOT TARGET Eigen3::Eigen)
