@@ -7,10 +7,10 @@ DIR holds another build of tarma. It then runs the same calls, and the results a
 
 import json
 import os
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from subprocess import PIPE, Popen
 
 import numpy as np
 import tarma
@@ -48,46 +48,53 @@ def backtests() -> Iterator[Case]:
 GROUPS = {"impulse": impulse_responses, "backtest": backtests}
 
 
-def measure(groups: list[str]) -> dict[str, tuple[float, list[float]]]:
-    """The least time of each case over about a second of runs, and its results."""
-    found = {}
-    for name, run in (case for group in groups for case in GROUPS[group]()):
-        times: list[float] = []
-        while sum(times) < 1:
-            started = time.process_time()
-            values = run()
-            times.append(time.process_time() - started)
-        found[name] = min(times), values.tolist()
-    return found
+def cases_of(groups: list[str]) -> dict[str, Callable[[], np.ndarray]]:
+    return dict(case for group in groups for case in GROUPS[group]())
 
 
-def compare(groups: list[str], folder: str, turns: int = 3) -> None:
-    """The builds take turns, because the speed of a machine drifts, and each gets its median."""
-    command = [sys.executable, __file__, "--json", *groups]
+def timed(run: Callable[[], np.ndarray]) -> tuple[float, list[float]]:
+    started = time.process_time()
+    values = run()
+    return time.process_time() - started, values.tolist()
+
+
+def serve(groups: list[str]) -> None:
+    """Runs each case whose name arrives on a line, and answers on a line."""
+    cases = cases_of(groups)
+    for line in sys.stdin:
+        print(json.dumps(timed(cases[line.strip()])), flush=True)
+
+
+def compared_rows(groups: list[str], folder: str, turns: int = 7) -> Iterator[list[str]]:
+    """The builds take turns at each call, because the speed of a machine drifts."""
+    command = [sys.executable, __file__, "--serve", *groups]
     environment = os.environ | {"PYTHONPATH": folder}
-    theirs, ours = [], []
-    for _ in range(turns):
-        theirs.append(json.loads(subprocess.check_output(command, env=environment)))
-        ours.append(measure(groups))
-    rows = []
-    for name, (_, values) in ours[0].items():
-        their_seconds = np.median([turn[name][0] for turn in theirs])
-        seconds = np.median([turn[name][0] for turn in ours])
-        difference = np.abs(np.subtract(values, theirs[0][name][1])).max()
-        times = f"{their_seconds:.3f}", f"{seconds:.3f}", f"{their_seconds / seconds:.1f}"
-        rows.append([name, *times, f"{difference:.0e}"])
-    header = ["", "other build s", "this build s", "times faster", "largest difference"]
-    print_table(f"Against {folder}", header, rows)
+    with Popen(command, stdin=PIPE, stdout=PIPE, text=True, env=environment) as other:
+        for name, run in cases_of(groups).items():
+            times = []
+            for _ in range(turns):
+                print(name, file=other.stdin, flush=True)
+                their_seconds, their_values = json.loads(other.stdout.readline())
+                seconds, values = timed(run)
+                times.append([their_seconds, seconds, their_seconds / seconds])
+            theirs, ours, ratio = np.median(times, axis=0)
+            difference = np.abs(np.subtract(values, their_values)).max()
+            yield [name, f"{theirs:.3f}", f"{ours:.3f}", f"{ratio:.1f}", f"{difference:.0e}"]
 
 
 if __name__ == "__main__":
     chosen = [name for name in sys.argv[1:] if name in GROUPS] or list(GROUPS)
-    if "--json" in sys.argv:
-        print(json.dumps(measure(chosen)))
+    if "--serve" in sys.argv:
+        serve(chosen)
         sys.exit()
     print_machine()
     if "--against" in sys.argv:
-        compare(chosen, sys.argv[sys.argv.index("--against") + 1])
+        folder = sys.argv[sys.argv.index("--against") + 1]
+        header = ["", "other build s", "this build s", "times faster", "largest difference"]
+        print_table(f"Against {folder}", header, compared_rows(chosen, folder))
     else:
-        timed = ([name, f"{seconds:.3f}"] for name, (seconds, _) in measure(chosen).items())
-        print_table("One thread", ["", "s"], timed)
+        rows = (
+            [name, f"{np.median([timed(run)[0] for _ in range(3)]):.3f}"]
+            for name, run in cases_of(chosen).items()
+        )
+        print_table("One thread", ["", "s"], rows)
